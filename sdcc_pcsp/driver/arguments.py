@@ -109,6 +109,14 @@ class CommandLine:
     def object_file(self) -> str:
         return (self.has("-c") and self.output) or f"{self.stem}.rel"
 
+    @property
+    def dependency_file(self) -> str:
+        return f"{self.stem}.d"
+
+    @property
+    def dependency_target(self) -> str:
+        return self.output or f"{self.stem}.rel"
+
 
 def parse_command_line(argv: Iterable[str]) -> CommandLine:
     """Never fails: what is wrong with SDCC's arguments is for SDCC to say."""

@@ -11,7 +11,8 @@ from functools import partial
 from sdcc_pcsp.driver import outputs
 from sdcc_pcsp.driver.arguments import CommandLine
 from sdcc_pcsp.driver.compiler import compile_as_written, compile_text
-from sdcc_pcsp.driver.preprocess import Preprocessed, can_write_dependencies
+from sdcc_pcsp.driver.dependencies import write_dependencies
+from sdcc_pcsp.driver.preprocess import Preprocessed
 from sdcc_pcsp.driver.process import Finished, treat_termination_as_interrupt
 from sdcc_pcsp.driver.toolchain import Toolchain
 from sdcc_pcsp.emit.handoff import Handoff
@@ -43,7 +44,11 @@ class Transcript:
 
 
 def build_banked(
-    toolchain: Toolchain, line: CommandLine, settings: Settings, found: Preprocessed
+    toolchain: Toolchain,
+    line: CommandLine,
+    settings: Settings,
+    found: Preprocessed,
+    stdin: bytes | None,
 ) -> int | None:
     """The exit status, or None if the file is stock's to compile after all."""
     treat_termination_as_interrupt()
@@ -78,6 +83,8 @@ def build_banked(
     if not translation.needed:
         return None
     transcript.show(preprocessor)
+    if status := transcript.show(write_dependencies(toolchain, line, stdin)):
+        return status
     if settings.dump is not None:
         from sdcc_pcsp.driver.dump import dump_stages
 
@@ -107,9 +114,6 @@ def build_handoff(
 ) -> int:
     """Make of `handoff` the files that `line` asks for, and return the exit status."""
     source = _source_name(line)
-    if not can_write_dependencies(line):
-        problem = "-MD and -MMD need an output path without a comma when the file has banks"
-        raise PcspError(problem, Location(source))
     compiled = compile_as_written(toolchain, line, source, handoff, as_written)
     if status := transcript.show(compiled.run):
         return status

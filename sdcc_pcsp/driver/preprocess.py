@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-import os
-
-from sdcc_pcsp.driver.arguments import FILE, SOURCE
+from sdcc_pcsp.driver.arguments import FILE, SOURCE, CommandLine
+from sdcc_pcsp.driver.preprocessor_options import (
+    NAMES_AN_OUTPUT,
+    STRAY,
+    Option,
+    preprocessor_options,
+    without_options,
+)
 from sdcc_pcsp.driver.process import capture
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from sdcc_pcsp.driver.arguments import CommandLine
     from sdcc_pcsp.driver.toolchain import Toolchain
     from sdcc_pcsp.settings import Settings
 
@@ -41,35 +45,41 @@ def may_have_banks(text: str, settings: Settings) -> bool:
 
 
 def preprocess(toolchain: Toolchain, line: CommandLine, source: str) -> Preprocessed:
-    """Preprocess one file with the options of `line`. Writes no files of its own accord."""
-    words = [*line.without({*_LEFT_OUT, SOURCE, FILE, "-x"}), "-x", "c", source]
-    return _run(toolchain, words + _dependency_options(line, write=False), None)
+    """Preprocess one file with the options of `line`. Writes no file."""
+    words = harmless(line).without({SOURCE, FILE, "-x"})
+    return _run(toolchain, [*words, "-x", "c", source], None)
 
 
 def preprocess_for_build(
     toolchain: Toolchain, line: CommandLine, stdin: bytes | None
 ) -> Preprocessed:
-    """The first step of carrying out `line`, with its dependency file and its complaints."""
-    write = can_write_dependencies(line)
-    return _run(toolchain, line.without(_LEFT_OUT) + _dependency_options(line, write), stdin)
+    """The first step of carrying out `line`, with SDCC's complaints about it. Writes no file."""
+    return _run(toolchain, harmless(line).without(()), stdin)
 
 
-def can_write_dependencies(line: CommandLine) -> bool:
-    """-Wp splits its value at every comma, and has no way to escape one."""
-    return not line.has("-MD") or "," not in (line.output or line.stem)
+def harmless(line: CommandLine) -> CommandLine:
+    """`line` less all that would have the preprocessor write a file, or anything but the text.
+
+    No run of ours names an output to the preprocessor. Releases differ on which options take one,
+    and where a name is not expected, the source becomes the output.
+    """
+    for option in preprocessor_options(line):
+        if option.name == STRAY:
+            from sdcc_pcsp.errors import PcspError
+
+            raise PcspError(stray_word(option.value))
+    line = without_options(line, _changes_the_output)
+    return CommandLine(line.compiler, (a for a in line.arguments if a.kind not in _LEFT_OUT))
+
+
+def stray_word(word: str) -> str:
+    return f"the preprocessor would take '{word}' for its input, and overwrite the source"
+
+
+def _changes_the_output(option: Option) -> bool:
+    return option.name in (*NAMES_AN_OUTPUT, "-P") or option.name.startswith(("-M", "-d"))
 
 
 def _run(toolchain: Toolchain, words: list[str], stdin: bytes | None) -> Preprocessed:
     done = capture([toolchain.sdcc, "-E", *words], toolchain.environ, stdin)
     return Preprocessed(done.stdout, done.stderr, done.status)
-
-
-def _dependency_options(line: CommandLine, write: bool) -> list[str]:
-    """What SDCC makes of -MD or -MMD. It takes the names from -o, which -E would write to."""
-    if not line.has("-MD"):
-        return []
-    option = f"-Wp{line.values('-MD')[-1]}"
-    if not write:
-        # The option has to stay, because those that refine it, as -Wp,-MP does, fail alone.
-        return [f"{option},{os.devnull}"]
-    return [f'{option},"{line.stem}.d",-MT,"{line.output or line.stem + ".rel"}"']

@@ -48,7 +48,7 @@ def _dispatch(line: CommandLine) -> int:
         if may_have_banks(found.text, settings):
             from sdcc_pcsp.driver.banked import build_banked
 
-            if (status := build_banked(toolchain, line, settings, found)) is not None:
+            if (status := build_banked(toolchain, line, settings, found, stdin)) is not None:
                 return status
         elif found.status:
             return _confirm_failure(toolchain, line, found, stdin)

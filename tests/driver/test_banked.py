@@ -26,6 +26,7 @@ def is_ours(result):
         "-mz80 -S main.c -o out/x.s -MMD",
         "main.c -c -msm83 -MMD -Wp,-MP -o out/x.c.rel -Wa-pogn,-Iout",
         "-mz80 -MD -c main.c -o out/x.o --include extra.h --dump-i-code",
+        "-MMD -c main.c -o out/a,b.rel",
         "-Wp,-MD,out/x.dep -x c -c main.txt",
         "-ms08 -c 'my src/a-b.c' -o 'my out/' --debug --no-such-option",
     ],
@@ -130,7 +131,6 @@ def test_another_port_passes_through_with_a_note(tmp_path):
     ("line", "message"),
     [
         ("-msm83 --asm=rgbds -S main.c", b"main.c: error: --asm=rgbds cannot be used"),
-        ("-MMD -c main.c -o a,b.rel", b"main.c: error: -MD and -MMD need"),
         ("-Dmain=other main.c", b"main.c: error: function 'main' undefined"),
         ("-c main.c -o nowhere/x.rel", b"nowhere/x.asm: error: cannot write"),
         ("-c main.c --pcsp-gaol=size", b"sdcc-pcsp: error: unknown setting --pcsp-gaol; did you"),
