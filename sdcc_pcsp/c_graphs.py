@@ -49,10 +49,10 @@ def _read(source: str, flags: Sequence[str]) -> Unit:
         raise PcspError("the flags must be a list of SDCC's options, such as ['-mz80', '-Iinc']")
     if not os.path.isfile(source):
         raise PcspError("no such file", Location(source))
-    target = target_for(Options(line.port, line.flags))
+    toolchain = find_toolchain(load_settings(line.own_flags, source))
+    target = target_for(Options(line.port, line.flags, toolchain.release()))
     if target is None:
         raise PcspError(f"the {line.port} port is not supported", Location(source))
-    toolchain = find_toolchain(load_settings(line.own_flags, source))
     found = preprocess(toolchain, line, source)
     if found.status:
         said = found.messages.decode(errors="replace").strip()

@@ -1,15 +1,37 @@
-"""Writes a file so that a reader sees all of it or none of it."""
+"""Writes a file so that a reader sees all of it or none of it, and never over a source."""
 
 from __future__ import annotations
 
-import contextlib
 import os
 
-from sdcc_pcsp.errors import Location, PcspError
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from sdcc_pcsp.errors import PcspError
+
+SOURCE_SUFFIXES = (".c", ".h")
 
 
-def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
+def refuse_overwriting(path: str, inputs: Iterable[str] = (), *, with_c: bool = False) -> None:
+    """Raise PcspError if `path` is one of `inputs`, under whatever name, or any other C file.
+
+    `with_c` says that C is to be written, which may replace the C that an earlier run wrote.
+    """
+    if not os.path.isfile(path):
+        return
+    if any(os.path.exists(each) and os.path.samefile(path, each) for each in inputs):
+        raise _error("this is one of the inputs; write somewhere else", path)
+    names = (path, os.path.realpath(path))
+    if not with_c and any(name.lower().endswith(SOURCE_SUFFIXES) for name in names):
+        raise _error("this is a C source or header; write somewhere else", path)
+
+
+def write_atomically(
+    path: str | os.PathLike[str], content: str | bytes, *, is_c: bool = False
+) -> None:
     """Replace `path` with `content`. Text is written as UTF-8, with its line endings as given."""
+    refuse_overwriting(os.fspath(path), with_c=is_c)
     data = content.encode("utf-8", "surrogateescape") if isinstance(content, str) else content
     try:
         if os.path.exists(path) and not os.path.isfile(path):
@@ -19,7 +41,7 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
         else:
             _replace(os.path.realpath(path), data)
     except OSError as error:
-        raise PcspError(f"cannot write the file: {error.strerror}", Location(str(path))) from None
+        raise _error(f"cannot write the file: {error.strerror}", str(path)) from None
 
 
 def portable_path(path: str, folder: str) -> str:
@@ -37,6 +59,12 @@ def _replace(path: str, data: bytes) -> None:
             file.write(data)
         os.replace(draft, path)
     except BaseException:
-        with contextlib.suppress(OSError):
+        if os.path.lexists(draft):
             os.remove(draft)
         raise
+
+
+def _error(message: str, path: str) -> PcspError:
+    from sdcc_pcsp.errors import Location, PcspError  # late, as every call of the wrapper gets here
+
+    return PcspError(message, Location(path))

@@ -20,8 +20,9 @@ class Subject(NamedTuple):
     functions: list[Function]
     output: str | None
 
-    def deliver(self, content: str | bytes) -> None:
-        sources.deliver(content, self.output, [self.source.path, *self.unit.tokens.files])
+    def deliver(self, content: str | bytes, *, is_c: bool = False) -> None:
+        inputs = [self.source.path, *self.unit.tokens.files]
+        sources.deliver(content, self.output, inputs, is_c=is_c)
 
     def place(self, token: int) -> dict[str, object]:
         return self.unit.tokens.location(token)._asdict()

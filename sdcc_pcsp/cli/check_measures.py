@@ -13,7 +13,7 @@ from sdcc_pcsp.cli.sources import Source
 from sdcc_pcsp.driver.arguments import FILE, OURS, SOURCE
 from sdcc_pcsp.driver.compiler import compile_handoff, compile_text
 from sdcc_pcsp.driver.preprocess import may_have_banks
-from sdcc_pcsp.driver.sizes import Sizes, compiler_version, measure_sizes
+from sdcc_pcsp.driver.sizes import Sizes, measure_sizes
 from sdcc_pcsp.frontend.depth import deep_recursion
 from sdcc_pcsp.frontend.flow import control_flow
 from sdcc_pcsp.frontend.ir import Op
@@ -40,8 +40,6 @@ def measure(sources: Sequence[Source], result: Audit, folder: str) -> Baseline:
     by_hand: dict[str, list[Routine]] = {}
     for routine in result.routines:
         by_hand.setdefault(routine.member.path, []).append(routine)
-    toolchains = {source.toolchain.sdcc: source.toolchain for source in sources}
-    compilers = {path: compiler_version(toolchain) for path, toolchain in toolchains.items()}
     files = {}
     for source, translation, size in zip(sources, translations, sizes, strict=True):
         if size.run.status:
@@ -58,7 +56,7 @@ def measure(sources: Sequence[Source], result: Audit, folder: str) -> Baseline:
         banks = {
             a.removeprefix("_"): n for a, n in size.areas.items() if not _USUAL_AREA.fullmatch(a)
         }
-        compiler, flags = compilers[source.toolchain.sdcc], _flags(source, folder)
+        compiler, flags = str(source.target.release), _flags(source, folder)
         files[portable_path(source.path, folder)] = File(compiler, flags, functions, banks)
     return Baseline(files, [Known.of(finding, folder) for finding in result.findings])
 

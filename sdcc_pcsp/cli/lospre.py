@@ -51,7 +51,7 @@ def command(name: str | None, form: str, output: str | None, arguments: tuple[st
         outcomes = list(eliminate(subject.unit, subject.functions, by_size=by_size))
         if form == "c":
             text = temporaries.rewrite(subject.unit, outcomes)
-            subject.deliver(_as_source(source, text).encode("latin-1"))
+            subject.deliver(_as_source(source, text).encode("latin-1"), is_c=True)
         elif form == "json":
             subject.deliver(_json(subject, outcomes, by_size))
         else:

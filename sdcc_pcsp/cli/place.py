@@ -49,7 +49,7 @@ def command(form: str, output: str | None, arguments: tuple[str, ...]) -> None:
         source.require(compiled.run)
         content = compiled.assembly.encode("latin-1")
     report_notices(translation.notices)
-    sources.deliver(content, output, placement.unit.tokens.files)
+    sources.deliver(content, output, placement.unit.tokens.files, is_c=form == "c")
 
 
 def _table(placement: Placement) -> list[Table | str]:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cache
 from typing import TYPE_CHECKING
 
 import click
@@ -20,9 +21,10 @@ from sdcc_pcsp.driver.toolchain import Toolchain, find_toolchain
 from sdcc_pcsp.errors import Location, PcspError, SourceError
 from sdcc_pcsp.frontend.ir import Function, Unit
 from sdcc_pcsp.messages import relay
+from sdcc_pcsp.models.releases import Release
 from sdcc_pcsp.models.targets import Options, Target, target_for
 from sdcc_pcsp.settings import Settings, load_settings
-from sdcc_pcsp.writing import write_atomically
+from sdcc_pcsp.writing import refuse_overwriting, write_atomically
 
 if TYPE_CHECKING:  # `check` needs no solver, and importing one takes longer than most checks
     from sdcc_pcsp.pipeline import Translation
@@ -102,13 +104,21 @@ def open_source(line: CommandLine, path: str) -> Source:
         raise PcspError("no such file", Location(path))
     settings = load_settings(line.own_flags, path)
     toolchain = find_toolchain(settings, line.compiler)
-    target = target_for(Options(line.port, line.flags))
+    target = target_for(Options(line.port, line.flags, toolchain.release()))
     if target is None:
         raise PcspError(f"the {line.port} port is not supported", Location(path))
+    _warn_if_too_old(target.release)
     found = preprocess(toolchain, line, path)
     source = Source(path, line, settings, toolchain, target, found.text)
     source.require(Finished(found.status, stderr=found.messages))
     return source
+
+
+@cache
+def _warn_if_too_old(release: Release) -> None:
+    """Once. Only compiling is refused: an old SDCC still preprocesses for an analysis."""
+    if not release.is_supported:
+        relay(f"sdcc-pcsp: warning: {release} is {release.standing}\n".encode())
 
 
 def function_named(unit: Unit, name: str) -> Function:
@@ -119,14 +129,13 @@ def function_named(unit: Unit, name: str) -> Function:
     return unit.functions[name]
 
 
-def deliver(content: str | bytes, output: str | None, inputs: Sequence[str] = ()) -> None:
+def deliver(
+    content: str | bytes, output: str | None, inputs: Sequence[str] = (), *, is_c: bool = False
+) -> None:
     """Write a command's result to `output`, or to stdout. None of `inputs` is ever overwritten."""
     if output and output != "-":
-        if os.path.exists(output) and any(
-            os.path.exists(path) and os.path.samefile(output, path) for path in inputs
-        ):
-            raise PcspError("this is one of the inputs; write somewhere else", Location(output))
-        write_atomically(output, content)
+        refuse_overwriting(output, inputs, with_c=is_c)
+        write_atomically(output, content, is_c=is_c)
     else:
         sys.stdout.flush()
         data = content.encode("utf-8", "surrogateescape") if isinstance(content, str) else content

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 
 from sdcc_pcsp.settings import FLAG_PREFIX
+from sdcc_pcsp.writing import SOURCE_SUFFIXES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,8 +22,8 @@ _WITH_VALUE = (
     *("--stack-size", "--xram-loc", "--xram-size", "--xstack-loc", "--tini-libid", "--std"),
 )
 _SYNONYMS = {"--compile-only": "-c", "--preprocessonly": "-E", "--version": "-v", "--help": "-h"}
-_SYNONYMS["-MM"] = "-M"
-_SOURCE_SUFFIXES = (".c", ".h")
+# As GCC spells them. An SDCC that is too old for that warns, and goes on without them.
+_SINGLE_DASH = ("-std", "-include")
 _LINKED_SUFFIXES = (".rel", ".lib", ".o")
 
 # The kinds of argument that are not SDCC options.
@@ -99,7 +100,8 @@ class CommandLine:
         names = self.values("-o")
         if files := [name for name in names if os.path.basename(name)]:
             return split_suffix(files[-1])[0]
-        return ("", *names)[-1] + split_suffix(os.path.basename(self.sources[0]))[0]
+        first = (*self.sources, *self.values(FILE))[0]
+        return ("", *names)[-1] + split_suffix(os.path.basename(first))[0]
 
     @property
     def assembly_file(self) -> str:
@@ -129,13 +131,13 @@ def parse_command_line(argv: Iterable[str]) -> CommandLine:
         if word.startswith(FLAG_PREFIX):
             argument = Argument(OURS, word, word)
         elif not word.startswith("-"):
-            is_c = language != "none" or word.lower().endswith(_SOURCE_SUFFIXES)
+            is_c = language != "none" or word.lower().endswith(SOURCE_SUFFIXES)
             argument = Argument(SOURCE if is_c else FILE, word, word)
-        elif word in _WITH_VALUE:
+        elif (name := _awaits_value(word)) is not None:
             value = next(rest, None)
             # SDCC stops at a missing value, as it does at -h, and compiles nothing.
             missing = Argument("-h", "", word)
-            argument = missing if value is None else Argument(word, value, word, value)
+            argument = missing if value is None else Argument(name, value, word, value)
         else:
             argument = _joined_option(word)
         if argument.kind == "-x":
@@ -152,16 +154,25 @@ def split_suffix(path: str) -> tuple[str, str]:
     return path[:dot], path[dot:]
 
 
+def _awaits_value(word: str) -> str | None:
+    """The name of the option, if its value is the next argument."""
+    option = _joined_option(word)
+    return option.kind if option.kind in _WITH_VALUE and not option.value else None
+
+
 def _joined_option(word: str) -> Argument:
     if word.startswith(("-MD", "-MMD")):
         return Argument("-MD", "-MD" if word[2] == "D" else "-MMD", word)
-    for name in ("-m", "-c", "-S", "-E", "-V", "-v", "-h", *_WITH_VALUE):
-        if word.startswith(name) and word != "--callee-saves-bc":
-            return Argument(name, word[len(name) :], word)
+    is_long = word.partition("=")[0] in _SINGLE_DASH or word.startswith("-std-")
+    spelled = "-" * is_long + word
+    for name in ("-m", "-c", "-S", "-E", "-M", "-V", "-v", "-h", *_WITH_VALUE):
+        if spelled.startswith(name) and word != "--callee-saves-bc":
+            value = spelled[len(name) :]
+            return Argument(name, value.removeprefix("=") if name[1] == "-" else value, word)
     return Argument(_SYNONYMS.get(word, word), "", word)
 
 
 def _names_compiler(word: str) -> bool:
     name = os.path.basename(word).lower()
-    is_input = name.endswith(_SOURCE_SUFFIXES + _LINKED_SUFFIXES)
+    is_input = name.endswith(SOURCE_SUFFIXES + _LINKED_SUFFIXES)
     return "sdcc" in name and not word.startswith("-") and not is_input

@@ -64,7 +64,7 @@ def build_banked(
 
     gc.freeze()
     gc.enable()
-    target = target_for(Options(line.port, line.flags))
+    target = target_for(Options(line.port, line.flags, toolchain.release()))
     if target is None:
         note = f"the {line.port} port is not supported, so stock SDCC places this file's selects"
         report_notices([Notice("note", note, Location(source))], line.flags)
@@ -82,6 +82,13 @@ def build_banked(
         return 1
     if not translation.needed:
         return None
+    if not target.release.is_supported:
+        report_error(
+            PcspError(f"{target.release} is {target.release.standing}", Location(source)),
+            line.flags,
+        )
+        report_notices([Notice("note", _OPT_OUT, Location(source))], line.flags)
+        return 1
     transcript.show(preprocessor)
     if status := transcript.show(write_dependencies(toolchain, line, stdin)):
         return status

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from sdcc_pcsp.driver.arguments import FILE, SOURCE, CommandLine
+import os
+import re
+
+from sdcc_pcsp.driver.arguments import FILE, OURS, SOURCE, CommandLine
 from sdcc_pcsp.driver.preprocessor_options import (
     NAMES_AN_OUTPUT,
     STRAY,
@@ -44,9 +47,22 @@ def may_have_banks(text: str, settings: Settings) -> bool:
     return "__addressmod" in text or (bool(settings.models) and "__interrupt" in text)
 
 
+def included_files(text: str) -> list[str]:
+    """The files that the line markers of preprocessed text name."""
+    lines = {line for line in text.split("\n") if line.startswith(("# 1 ", "#line 1 "))}
+    names = (line[line.find('"') + 1 : line.rfind('"')] for line in lines)
+    plain = (re.sub(r"\\(.)", r"\1", name) if "\\" in name else name for name in names)
+    return [os.fsdecode(name.encode("latin-1")) for name in plain]
+
+
 def preprocess(toolchain: Toolchain, line: CommandLine, source: str) -> Preprocessed:
     """Preprocess one file with the options of `line`. Writes no file."""
-    words = harmless(line).without({SOURCE, FILE, "-x"})
+    words = []
+    for argument in harmless(line).arguments:
+        if argument.kind == "--include":  # to SDCC 4.2, the file after `-include` is the source
+            words += [argument.kind, argument.value]
+        elif argument.kind not in (SOURCE, FILE, OURS, "-x"):
+            words += argument.words
     return _run(toolchain, [*words, "-x", "c", source], None)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from sdcc_pcsp.driver.arguments import CommandLine, parse_command_line
 from sdcc_pcsp.driver.outputs import assemble
-from sdcc_pcsp.driver.process import Finished, capture
+from sdcc_pcsp.driver.process import Finished
 from sdcc_pcsp.driver.toolchain import Toolchain
 from sdcc_pcsp.emit.assembly_lines import functions
 
@@ -43,10 +43,3 @@ def measure_sizes(toolchain: Toolchain, line: CommandLine, assembly: str) -> Siz
     areas = re.findall(r"^A (\S+) size (\w+)", text, re.M)
     by_function = {spans[int(number)][0]: int(size, 16) for number, size in equates}
     return Sizes(run, by_function, {area: int(size, 16) for area, size in areas})
-
-
-def compiler_version(toolchain: Toolchain) -> str:
-    """Such as "SDCC 4.2.0 #13081": the same on every system."""
-    banner = capture([toolchain.sdcc, "--version"], toolchain.environ).stdout.decode("latin-1")
-    version = re.search(r"\d+\.\d+\.\d+(?: #\d+)?", banner)
-    return f"SDCC {version[0] if version else 'of unknown version'}"

@@ -5,11 +5,14 @@ from __future__ import annotations
 import os
 import sys
 
+from sdcc_pcsp.driver.process import capture
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from sdcc_pcsp.errors import PcspError
+    from sdcc_pcsp.models.releases import Release
     from sdcc_pcsp.settings import Settings
 
 # Lists the programs that we have already taken for SDCC. A script that calls us cannot be told
@@ -21,6 +24,8 @@ _HOW_TO_INSTALL = (
     "others: https://sdcc.sourceforge.net), or set SDCC_PCSP_SDCC to its path"
 )
 
+_releases: dict[str, Release] = {}
+
 
 class Toolchain:
     """The path of the compiler, and the environment in which to run it and its tools."""
@@ -29,6 +34,15 @@ class Toolchain:
         self.sdcc = sdcc
         tried = os.pathsep.join([*_tried(), os.path.abspath(sdcc)])
         self.environ = {**os.environ, TRIED_VARIABLE: tried}
+
+    def release(self) -> Release:
+        """Which SDCC this is. Each compiler is asked once."""
+        from sdcc_pcsp.models.releases import release_of
+
+        if self.sdcc not in _releases:
+            banner = capture([self.sdcc, "--version"], self.environ).stdout
+            _releases[self.sdcc] = release_of(banner.decode("latin-1"))
+        return _releases[self.sdcc]
 
     def tool(self, name: str) -> str:
         """The program that SDCC itself would run as `name`."""

@@ -10,6 +10,7 @@ import stat
 
 from sdcc_pcsp.driver import process
 from sdcc_pcsp.driver.arguments import FILE, CommandLine, parse_command_line
+from sdcc_pcsp.driver.overwrites import refuse_overwrites, refuse_stray_words
 from sdcc_pcsp.driver.preprocess import Preprocessed, may_have_banks, preprocess_for_build
 from sdcc_pcsp.driver.toolchain import Toolchain, called_by_ourselves, find_toolchain
 from sdcc_pcsp.settings import Settings, load_settings
@@ -37,7 +38,8 @@ def _dispatch(line: CommandLine) -> int:
     source = line.sources[0] if line.sources else None
     settings = load_settings(line.own_flags, source)
     toolchain = find_toolchain(settings, line.compiler)
-    stdin = None
+    refuse_stray_words(toolchain, line)
+    stdin = found = None
     if _needs_a_look(line, settings, source):
         if source is None or line.has("--c1mode"):
             stdin = process.read_stdin()
@@ -45,13 +47,15 @@ def _dispatch(line: CommandLine) -> int:
         else:
             stdin = _take_piped_source(source)
             found = preprocess_for_build(toolchain, line, stdin)
-        if may_have_banks(found.text, settings):
-            from sdcc_pcsp.driver.banked import build_banked
+    if not called_by_ourselves():
+        refuse_overwrites(toolchain, line, found.text if found else None)
+    if found and may_have_banks(found.text, settings):
+        from sdcc_pcsp.driver.banked import build_banked
 
-            if (status := build_banked(toolchain, line, settings, found, stdin)) is not None:
-                return status
-        elif found.status:
-            return _confirm_failure(toolchain, line, found, stdin)
+        if (status := build_banked(toolchain, line, settings, found, stdin)) is not None:
+            return status
+    elif found and found.status:
+        return _confirm_failure(toolchain, line, found, stdin)
     if settings.stats and line.links and line.has(FILE) and not line.has("-E", "-M"):
         from sdcc_pcsp.driver.stats import report_link
 

@@ -162,7 +162,7 @@ _MCS51 = Syntax(
 
 _PORTS = {
     **dict.fromkeys(("z80", "z180", "z80n", "ez80_z80", "ez80", "r800"), ("sdasz80", _Z80)),
-    **dict.fromkeys(("r2k", "r2ka", "r3ka"), ("sdasrab", _Z80)),
+    **dict.fromkeys(("r2k", "r2ka", "r3ka", "r4k", "r5k", "r6k"), ("sdasrab", _Z80)),
     **dict.fromkeys(("sm83", "gbz80"), ("sdasgb", _Z80)),
     **dict.fromkeys(("hc08", "s08"), ("sdas6808", _HC08)),
     "tlcs90": ("sdastlcs90", _Z80),

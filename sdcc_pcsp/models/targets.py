@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from sdcc_pcsp.models.releases import Release
+
 
 class Options(NamedTuple):
-    """An SDCC command line, without its files."""
+    """An SDCC command line, without its files, and the SDCC that it is for."""
 
     port: str
     flags: tuple[str, ...] = ()
+    release: Release = Release()
 
 
 class Price(NamedTuple):
@@ -45,7 +48,7 @@ _MCS51 = Costs(Price(3, 108), Price(6, 60), Price(3, 24), Price(4, 48), Price(2,
 
 _EVERY_REGISTER = {"z80": "a, b, c, d, e, h, l, iyl, iyh", "sm83": "a, b, c, d, e, h, l"}
 _COSTS = {"z80": _Z80, "sm83": _SM83, "hc08": _HC08, "mcs51": _MCS51}
-_Z80_PORTS = "z80 z180 z80n ez80 ez80_z80 r2k r2ka r3ka r800 tlcs90"
+_Z80_PORTS = "z80 z180 z80n ez80 ez80_z80 r2k r2ka r3ka r4k r5k r6k r800 tlcs90"
 _FAMILIES = {
     **dict.fromkeys(_Z80_PORTS.split(), "z80"),
     **dict.fromkeys(("sm83", "gbz80"), "sm83"),
@@ -56,7 +59,7 @@ _MODEL_MEMORY = {
     "--model-small": "__data", "--model-medium": "__pdata",
     "--model-large": "__xdata", "--model-huge": "__xdata",
 }  # fmt: skip
-_STANDARD = re.compile(r"--std[-=]?(?:sdcc|c|iso9899:19|iso9899:20)(\d\w)")
+_STANDARD = re.compile(r"--?std[-=]?(?:sdcc|c|iso9899:19|iso9899:20)(\d\w)")
 
 
 class Target(NamedTuple):
@@ -69,6 +72,7 @@ class Target(NamedTuple):
     banked_calls: bool  # every function is `__banked` unless it says otherwise
     default_memory: str  # of an object that names none; "" where all memory is one
     every_register: str  # for `__preserves_regs`; "" where the port has no such thing
+    release: Release
 
 
 def target_for(options: Options) -> Target | None:
@@ -82,8 +86,8 @@ def target_for(options: Options) -> Target | None:
             goal = flag.removeprefix("--opt-code-")
         elif flag in _MODEL_MEMORY:
             memory = _MODEL_MEMORY[flag]
-        elif named := _STANDARD.match(flag + following if flag == "--std" else flag):
-            standard = named[1]
+        elif named := _STANDARD.match(flag + following * flag.endswith(("std", "std="))):
+            standard = named[1] if options.release.reads_standard(flag) else standard
     return Target(
         options.port,
         family,
@@ -94,4 +98,5 @@ def target_for(options: Options) -> Target | None:
         banked_calls="--model-huge" in options.flags,
         default_memory=memory if family == "mcs51" else "",
         every_register=_EVERY_REGISTER.get(family, ""),
+        release=options.release,
     )

@@ -62,3 +62,12 @@ def both(arguments, folder, files, stdin=b""):
     ours = run([OURS, *arguments], folder / "ours", files, stdin, TMPDIR=scratch)
     assert not list(scratch.iterdir())
     return stock, ours
+
+
+def claiming(version, folder):
+    """The path of an SDCC that works as the real one does, but says that it is `version`."""
+    banner = f"SDCC : mcs51/z80 {version} #1 (Linux)"
+    script = f'#!/bin/sh\n[ "$1" = --version ] && exec echo "{banner}"\nexec "{STOCK}" "$@"\n'
+    write(folder, {"claiming/sdcc": script})
+    (folder / "claiming/sdcc").chmod(0o755)
+    return str(folder / "claiming/sdcc")

@@ -38,3 +38,14 @@ def test_an_option_that_begins_like_another_takes_no_value():
 )
 def test_output_names(text, assembly, rel):
     assert (parse(text).assembly_file, parse(text).object_file) == (assembly, rel)
+
+
+@pytest.mark.parametrize("flags", ["-include x.h", "-include=x.h", "--include=x.h", "--includex.h"])
+def test_each_spelling_of_include(flags):
+    line = parse(f"{flags} -std c99 a.c")
+    assert (line.values("--include"), line.sources) == (("x.h",), ("a.c",))
+    assert not line.has("file")
+
+
+def test_to_sdcc_any_other_dependency_flag_stops_at_the_preprocessor():
+    assert parse("-MMD -c a.c").compiles and not parse("-MMD -MP -c a.c").compiles

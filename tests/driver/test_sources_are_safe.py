@@ -6,7 +6,8 @@ import sys
 
 import pytest
 
-from tests.driver.harness import BANKED, OURS, PLAIN, project, run, write
+from sdcc_pcsp import cli
+from tests.driver.harness import BANKED, OURS, PLAIN, claiming, project, run, write
 
 COMMANDS = ["check", "place", "explain", "summarise", "lospre", "regalloc"]
 
@@ -39,3 +40,94 @@ def test_a_dependency_file_is_written_and_the_source_stays(main, stale, tmp_path
     result = run([OURS, *shlex.split("-mz80 -MMD -c main.c")], tmp_path, project(main) | stale)
     assert result.status == 0 and result.files["main.c"] == main.encode()
     assert result.files["main.d"] == b"main.rel: main.c config.h\n"
+
+
+OPTIONS = [
+    "-MD",
+    "-MMD -MP",
+    "-MM",
+    "-MMD -Wp,-MP -o out/x.o",
+    "-MMD -o 'my out/'",
+    "-MMD -o 'x.o main.c'",
+    "-MMD -o 'x extra.h'",
+    "-Wp,-MD,x.d",
+    "-Wp,-MMD,-MF,x.d",
+    "-Wp-MMD -Wp-MF -Wpx.d",
+    "-Wp,-MD,main.c",
+    "-Wp,-M,-MF,config.h",
+    "-Wp,-o,main.c",
+    "-Wp,--output=extra.h",
+    "-Wp,extra.h",
+    "-Wp,-I --include extra.h",
+    "--include 'config.h extra.h'",
+    "-include extra.h -std=c99",
+    "-o main.c",
+    "-o config.h",
+    "-o extra.h",
+    "-o out/../table.lst",
+    "-o link",
+    "-o table.rel --debug",
+    "-S -o main.c",
+    "-E -o config.h",
+    "-M -o extra.h",
+    "-x c table.lst -o table.rel",
+    "-Wa,extra.h",
+    "--pcsp-disable -o table.rel",
+    "--pcsp-stats --pcsp-dump --pcsp-dump-instances=. --dump-i-code -V",
+]
+RUNS = [(["-c"], PLAIN), (["-c"], BANKED), ([], BANKED), *(([name], BANKED) for name in COMMANDS)]
+
+
+@pytest.mark.parametrize("flags", OPTIONS)
+def test_every_input_keeps_its_bytes(flags, tmp_path, monkeypatch):
+    for number, (command, main) in enumerate(RUNS):
+        folder = tmp_path / str(number)
+        files = project(f'#include "table.lst"\n{main}') | {"table.lst": "extern int table[];\n"}
+        write(folder, files | {"main.d": "stale:\n", "x.d": "stale:\n"})
+        (folder / "link").symlink_to("main.c")
+        line = [*command, "-mz80", *shlex.split(flags), "main.c"]
+        if command and command[0] in COMMANDS:
+            monkeypatch.chdir(folder)
+            cli.main(line)
+        else:
+            assert b"Traceback" not in run([OURS, *line], folder).stderr
+        assert {name: (folder / name).read_text() for name in files} == files, line
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "check main.c --output extra.h",
+        "check main.c --baseline extra.h --update-baseline",
+        "place main.c --format c -o config.h",
+        "lospre main.c --format c -o main.c",
+        "model gameboy -o extra.h",
+        "--c1mode -o main.c",
+        "main.rel -o main.c",
+    ],
+)
+def test_no_other_output_replaces_a_source(line, tmp_path):
+    result = run([OURS, *line.split()], tmp_path, project(BANKED))
+    assert result.status and b"write somewhere else" in result.stderr
+    assert result.files == {name: text.encode() for name, text in project(BANKED).items()}
+
+
+@pytest.mark.parametrize("line", ["-E main.c", "place --format c main.c"])
+def test_generated_c_can_be_generated_again(line, tmp_path):
+    files = project(BANKED) | {"made.c": "stale"}
+    result = run([OURS, *line.split(), "-o", "made.c"], tmp_path, files)
+    assert result.status == 0 and b"cell" in result.files["made.c"]
+
+
+@pytest.mark.parametrize(
+    ("version", "flag", "advice"),
+    [
+        ("4.6.0", "-Wp,-MMD,x.d", b"write -Wp,-MMD,-MF,FILE"),
+        ("4.2.0", "-Wp,-MMD,-MF,x.d", b"write -Wp,-MMD,FILE"),
+    ],
+)
+def test_another_releases_dependency_flag_is_refused(version, flag, advice, tmp_path):
+    sdcc = claiming(version, tmp_path)
+    result = run([OURS, sdcc, flag, "-c", "main.c"], tmp_path / "work", project(PLAIN))
+    assert result.status == 1 and advice in result.stderr
+    assert result.files.keys() == project(PLAIN).keys()
