@@ -11,9 +11,23 @@ from sdcc_pcsp.models.targets import Target
 
 
 def parse(text: str, source: str, target: Target, *, everything: bool = False) -> Unit:
+    """The unit is free of the constructs that `emit.desugaring` removes."""
     with deep_recursion(source):
-        return frontend.parse(text, source, language_of(target), everything=everything)
+        while True:
+            unit = frontend.parse(text, source, language_of(target), everything=everything)
+            if not unit.sugared:
+                return unit
+            from sdcc_pcsp.emit.desugaring import desugar
+
+            if (simpler := desugar(unit)) is None:
+                return unit
+            text = simpler
 
 
 def language_of(target: Target) -> Language:
-    return Language(standard_year(target.standard), target.signed_char, target.family == "mcs51")
+    return Language(
+        standard_year(target.standard),
+        target.signed_char,
+        generic_pointers=target.family == "mcs51",
+        plain_bitfields_signed=target.release.plain_bitfields_signed,
+    )

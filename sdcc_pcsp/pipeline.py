@@ -74,13 +74,15 @@ def translate_unit(
         verdict = checker.check(emitted, assumptions(layout, rewritten, promised, target))
         verdict.require_right(settings.placements)
         _require_kept(promised, placement, verdict, settings)
+        code, confirmed = erasure.erase(emitted, target, _switching(placement, rewritten, promised))
         handoff = Handoff(
-            erasure.erase(emitted, target, _switching(placement, rewritten, promised)),
+            code,
             rewritten.selects,
             rewritten.objects,
             share_saves=target.family == "mcs51" and goal == "size",
             provides=promises.symbols(promised.made, program or {}),
             requires=promises.symbols(promised.taken, program or {}),
+            confirmed=confirmed,
         )
     return Translation(placement, rewritten, verdict, handoff, notices)
 

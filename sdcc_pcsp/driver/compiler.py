@@ -20,7 +20,7 @@ from sdcc_pcsp.emit.assembly import finish_assembly, prepare_code
 from sdcc_pcsp.emit.assembly_debug import finish_debug_records, rename_dwarf_unit
 from sdcc_pcsp.emit.assembly_faults import suspicion
 from sdcc_pcsp.emit.handoff import Handoff
-from sdcc_pcsp.errors import Location, Notice, PcspError
+from sdcc_pcsp.errors import Location, Notice, PcspError, SourceError
 from sdcc_pcsp.models.assemblers import syntax_for
 
 _LEFT_OUT = frozenset(
@@ -30,6 +30,7 @@ _LEFT_OUT = frozenset(
     )
 )
 
+_OF_MESSAGES = ("--Werror", "--vc")
 _OTHER_EFFORTS = ("5000", "10000", "1000")  # SDCC's default is 3000
 
 # The second pass takes only the short form of a line marker, and would check that the flags
@@ -67,9 +68,28 @@ def compile_as_written(
     if compiled.run.status and line.has("--Werror"):
         lenient = CommandLine(line.compiler, (a for a in line.arguments if a.kind != "--Werror"))
         compiled = compile_handoff(toolchain, lenient, source, handoff)
-    if not compiled.run.status:
+    if compiled.run.status:
+        require_confirmed(toolchain, line, source, handoff)
+    else:
         compiled.run.stderr = original.stderr
     return compiled
+
+
+def require_confirmed(
+    toolchain: Toolchain, line: CommandLine, source: str, handoff: Handoff
+) -> None:
+    """Raise SourceError if it is only for its confirmations that SDCC rejects the code."""
+    plain = CommandLine(line.compiler, (a for a in line.arguments if a.kind not in _OF_MESSAGES))
+    run = compile_text(toolchain, plain, source, prepare_code(handoff)).run
+    unconfirmed = prepare_code(handoff._replace(confirmed=""))
+    if not run.status or compile_text(toolchain, plain, source, unconfirmed).run.status:
+        return
+    place = re.search(rb"^(.+):(\d+): (?:syntax )?error", run.stderr, re.M)
+    raise SourceError(
+        f"{toolchain.release()} gives a part of this expression another type than sdcc-pcsp"
+        " expects; assign each banked operand to a variable first",
+        Location(os.fsdecode(place[1]), int(place[2])) if place else Location(source),
+    )
 
 
 def compile_handoff(

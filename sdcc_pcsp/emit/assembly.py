@@ -18,7 +18,8 @@ from sdcc_pcsp.models.assemblers import Syntax
 
 def prepare_code(handoff: Handoff) -> str:
     """The C to compile, if its assembly is to go through `finish_assembly`."""
-    return inline_selects(handoff.code, handoff.selects) + startup_stub(handoff.objects)
+    code = handoff.confirmed or handoff.code
+    return inline_selects(code, handoff.selects) + startup_stub(handoff.objects)
 
 
 def finish_assembly(assembly: str, handoff: Handoff, syntax: Syntax) -> str:

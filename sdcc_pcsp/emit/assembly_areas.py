@@ -17,6 +17,9 @@ _FOLLOWING_SECTIONS = (
     "; absolute ",
 )
 
+_COPIED_AREAS = ("_INITIALIZED", "XISEG")
+_MEMORY_OF_AREA = {"DSEG": "__data", "ISEG": "__idata", "PSEG": "__pdata", "XSEG": "__xdata"}
+
 
 class Placed(NamedTuple):
     """An object that the assembly really has. An absolute one has no offset and no known size."""
@@ -55,9 +58,13 @@ def move_objects(
         offset = 0
         for item, block in members:
             own = list(lines[block.lines.start : block.lines.stop])
+            _confirm_memory(item, block)
+            if item.keeps_value:
+                start = next(n for n, line in enumerate(own) if line.startswith(block.label))
+                own[start + 1 :] = [f"\t.ds {block.size}"]
             image = symbols.label(item.image, item.function) if item.image else None
             # Only its initial value tells how long a struct with a flexible array member is.
-            if image and (size := symbols.block(image).size) > block.size:
+            if image and item.is_record and (size := symbols.block(image).size) > block.size:
                 own.append(f"\t.ds {size - block.size}")
                 block = block._replace(size=size)
             areas += own
@@ -67,6 +74,14 @@ def move_objects(
     rest = without(lines, (block.lines for members in spaces.values() for _, block in members))
     at = _place_for_areas(rest)
     return rest[:at] + areas + rest[at:], placed
+
+
+def _confirm_memory(item: BankedObject, block: Block) -> None:
+    """Start-up code goes by our idea of the object, and all other code by SDCC's."""
+    if block.area in _COPIED_AREAS and item.image:
+        raise unexpected(f"'{item.name}' would be initialised before its bank is selected")
+    if item.memory and _MEMORY_OF_AREA.get(block.area, item.memory) != item.memory:
+        raise unexpected(f"'{item.name}' is in {block.area}, and not in {item.memory} memory")
 
 
 def _place_for_areas(lines: Sequence[str]) -> int:

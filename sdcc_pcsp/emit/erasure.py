@@ -7,8 +7,9 @@ from collections.abc import Container
 
 from sdcc_pcsp.emit.anchors import anchors
 from sdcc_pcsp.emit.barriers import guard_calls
+from sdcc_pcsp.emit.confirmations import Confirmations
 from sdcc_pcsp.emit.handlers import widen_saves
-from sdcc_pcsp.emit.text import Patch, copy, write
+from sdcc_pcsp.emit.text import Patch, Piece, copy, write
 from sdcc_pcsp.frontend.ir import Unit
 from sdcc_pcsp.frontend.tokens import Tokens
 from sdcc_pcsp.models.targets import Target
@@ -16,9 +17,10 @@ from sdcc_pcsp.models.targets import Target
 _DECLARATION = re.compile(r"\b__addressmod\s+[\w$]+\s+(?:const\s+)?([\w$]+)\s*;")
 
 
-def erase(unit: Unit, target: Target, switching: Container[str]) -> str:
-    """`_Generic` could tell banks apart and no longer can, so each is replaced by its choice.
+def erase(unit: Unit, target: Target, switching: Container[str]) -> tuple[str, str]:
+    """The text as people would read it, and the same with confirmations for SDCC.
 
+    `_Generic` could tell banks apart and no longer can, so each is replaced by its choice.
     `switching` names the functions that are called to put a bank in force.
     """
     tokens = unit.tokens
@@ -29,9 +31,16 @@ def erase(unit: Unit, target: Target, switching: Container[str]) -> str:
     for index, value in enumerate(tokens.values):
         if value in since and index > since[value]:
             patches.append(Patch(index, index, ["const" if value in made_const else " "]))
-    for whole, chosen in unit.selections:
-        patches.append(Patch(*whole, ["(", copy(tokens, *chosen), ")"]))
-    return write(tokens, patches)
+    patches += [Patch(end, end, [f") {memory} "]) for end, memory in unit.typeofs.items()]
+    confirmations, plain, confirmed = Confirmations(unit), [], []
+    for whole, chosen, operand in unit.selections:
+        choice: list[Piece] = ["(", copy(tokens, *chosen), ")"]
+        plain.append(Patch(*whole, choice))
+        confirmed.append(
+            Patch(*whole, confirmations.around(choice, operand) if operand else choice)
+        )
+    confirmed += confirmations.patches()
+    return write(tokens, patches + plain), write(tokens, patches + confirmed)
 
 
 def _made_const(unit: Unit, target: Target) -> set[str]:

@@ -16,16 +16,16 @@ from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.models.windows import Window
 from sdcc_pcsp.problems.banks.placement import FunctionPlacement
 
-_SAVED = "__pcsp_saved"
+SAVED = "__pcsp_saved"
 
 
 def restore(windows: Sequence[Window]) -> str:
-    writes = (w.write.replace("{bank}", f"{_SAVED}{n}") for n, w in enumerate(windows))
+    writes = (w.write.replace("{bank}", f"{SAVED}{n}") for n, w in enumerate(windows))
     return " ".join(f"{write};" for write in writes)
 
 
 def guard(body: list[Piece], placed: FunctionPlacement, windows: Sequence[Window]) -> list[Piece]:
-    save = "".join(f"unsigned char {_SAVED}{n} = ({w.read}); " for n, w in enumerate(windows))
+    save = "".join(f"unsigned char {SAVED}{n} = ({w.read}); " for n, w in enumerate(windows))
     end = Site(Place.AFTER, placed.function.body)
     # SDCC would warn of a store that cannot be reached.
     ends_there = any(move.host == end for _, _, move in placed.moves())
@@ -40,6 +40,6 @@ def widen_saves(emitted: Unit) -> list[Patch]:
         for handler in handlers
         for statement in handler.body.body
         for saved in statement.declarators
-        if saved.symbol.name.startswith(_SAVED) and saved.init
+        if saved.symbol.name.startswith(SAVED) and saved.init
         if saved.init.type.shape is Shape.INTEGER and saved.init.type.size > 1
     ]

@@ -31,6 +31,8 @@ class BankedObject(NamedTuple):
     memory: str  # "__xdata", "__data", "__idata", "__pdata", "__code", or "" for flat memory
     absolute: bool  # declared with __at
     image: str | None  # a const object in the same scope, to copy into this one at start-up
+    keeps_value: bool = False  # SDCC has compiled that value into the object too
+    is_record: bool = True  # so its value may be longer than its type, by a flexible array member
 
 
 class Handoff(NamedTuple):
@@ -42,3 +44,4 @@ class Handoff(NamedTuple):
     share_saves: bool = False  # trade time for bytes round selects
     provides: tuple[str, ...] = ()  # symbols that stand for promises to other files
     requires: tuple[str, ...] = ()  # and for the promises that this file relies on
+    confirmed: str = ""  # `code`, in a form that compiles only if SDCC's types are as we expect

@@ -15,10 +15,11 @@ from sdcc_pcsp.emit.handoff import BankedObject
 from sdcc_pcsp.emit.text import Patch, Piece, copy
 from sdcc_pcsp.frontend.ir import Declarator, Expr, Stmt, Storage, Symbol, Unit
 from sdcc_pcsp.frontend.types import VOID, Shape
+from sdcc_pcsp.models.targets import Target
 
 
 def prepare_objects(
-    unit: Unit, declarations: Declarations, default_memory: str
+    unit: Unit, declarations: Declarations, target: Target
 ) -> tuple[list[BankedObject], list[Patch]]:
     """Each object that the unit defines in a named space, and the patches that they need."""
     statics = [
@@ -39,19 +40,27 @@ def prepare_objects(
         if namesakes[symbol.owner, name] > 1:  # the assembly would not tell them apart
             name = f"{name}__{declarator.name}"
             patches += [Patch(t, t, [name]) for t in (declarator.name, *symbol.mentions)]
-        memory = default_memory and _memory(symbol, space.const, default_memory)
-        image = None
+        memory = target.default_memory and _memory(symbol, space.const, target.default_memory)
+        image, keeps_value = None, False
         if declarator.init and not space.const and memory != "__code":
             image = f"__pcsp_image{declarator.name}"
-            patches += _without_value(unit, statement, declarator, declarator.init)
-            words = range(statement.first, statement.declarators[0].name)
-            patches += [Patch(t, t, []) for t in words if unit.tokens.values[t] == "extern"]
+            if symbol.type.memory and target.family == "z80":
+                problem = f"a far object in a bank, such as '{name}', cannot have an initial value"
+                raise unit.tokens.error(declarator.name, problem)
+            # SDCC would take a constant without a value for zero, and fold that into its uses.
+            keeps_value = symbol.type.const and not (symbol.type.memory or symbol.absolute)
+            if not keeps_value:
+                patches += _without_value(unit, statement, declarator, declarator.init)
+                words = range(statement.first, statement.declarators[0].name)
+                patches += [Patch(t, t, []) for t in words if unit.tokens.values[t] == "extern"]
             images.setdefault(statement.last, [";"]).extend(
                 _image(unit, declarations, declarator, declarator.init, image, bool(memory))
             )
         if image or symbol not in objects:
+            is_record = symbol.type.shape is Shape.RECORD
+            place = space.name, space.selector, memory, symbol.absolute
             objects[symbol] = BankedObject(
-                name, symbol.owner, space.name, space.selector, memory, symbol.absolute, image
+                name, symbol.owner, *place, image, keeps_value, is_record
             )
     patches += [Patch(end, end, pieces) for end, pieces in images.items()]
     patches += _out_of_line(unit, {symbol.owner for symbol in objects if symbol.owner})
@@ -124,5 +133,7 @@ def _image(
 ) -> list[Piece]:
     stored = VOID._replace(const=True, memory="__code" if in_code else "")
     own = of.symbol.type.unqualified().qualified_like(stored)
+    if own.shape is Shape.ARRAY and unit.tokens.values[of.name + 1 : of.name + 3] == ["[", "]"]:
+        own = own._replace(bound="")  # SDCC counts, and the assembly stage compares with our count
     declared = declarations.declare(own, name, of.name)
     return [f" static {declared} = ", copy(unit.tokens, init.first, init.last), ";"]

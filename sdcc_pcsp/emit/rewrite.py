@@ -39,7 +39,7 @@ def rewrite(
     """`guarded` has the handlers that must put windows back as they found them."""
     unit = placement.unit
     declarations = Declarations(unit.tokens, unit.functions.values())
-    objects, patches = prepare_objects(unit, declarations, target.default_memory)
+    objects, patches = prepare_objects(unit, declarations, target)
     marks: list[SelectMark] = []
     for placed in placement.functions:
         windows = guarded.get(placed.function, ())

@@ -17,6 +17,7 @@ from sdcc_pcsp.emit.typedefs import portable
 from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.ir import Expr, Stmt, Unit
 from sdcc_pcsp.frontend.sites import Place, Site
+from sdcc_pcsp.frontend.temporaries import holder
 from sdcc_pcsp.frontend.types import Type
 from sdcc_pcsp.problems.lospre.elimination import Computation, Elimination
 from sdcc_pcsp.problems.lospre.functions import Outcome
@@ -69,7 +70,7 @@ class _Writer(SiteWriter):
     def _declared(self, statement: Stmt) -> list[str]:
         if statement is not self._body:
             return []
-        return [self._declare(expr.type, name, expr) + "; " for name, expr in self._temporaries]
+        return [self._declare(holder(expr), name, expr) + "; " for name, expr in self._temporaries]
 
     def _declare(self, own: Type, name: str, expr: Expr) -> str:
         # An enum may be local, and its integer type holds the same values.

@@ -9,8 +9,9 @@ from collections.abc import Callable
 from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.types import Shape, Type
 
-_INTEGER = re.compile(r"(0x[0-9a-f]+|0b[01]+|0o[0-7]+|[0-9]+)([ul]*)(wbu?)?")
+_INTEGER = re.compile(r"(0x[0-9a-f]+|0b[01]+|0o[0-7]+|[0-9]+)([ulz]*)(wbu?)?")
 _CHARACTER = re.compile(r"\\(?:x[0-9a-fA-F]+|[0-7]{1,3}|.)|.", re.S)
+_VARIES = re.compile(r"\\[uU]|\\[xo]\{")  # escapes whose meaning depends on the standard
 _ESCAPES = dict(zip("abfnrtv", (7, 8, 12, 10, 13, 9, 11), strict=True))
 _WIDE = {"": None, "u8": None, "u": types.UINT, "U": types.ULONG, "L": types.ULONG}
 COMPARISONS = ("==", "!=", "<", ">", "<=", ">=")
@@ -30,17 +31,18 @@ _BINARY: dict[str, Callable[[int, int], int]] = {
 }  # fmt: skip
 
 
-def literal(spelling: str) -> tuple[Type, int | None]:
-    """The type and the value of a number or a character."""
+def literal(spelling: str, difference: Type = types.INT) -> tuple[Type, int | None]:
+    """The type and the value of a number or a character. `difference` is ptrdiff_t."""
     if spelling in ("true", "false"):
         return types.BOOL, int(spelling == "true")
     if spelling == "nullptr":
         return types.pointer_to(types.VOID), 0
     if spelling.endswith("'"):
         prefix, _, inside = spelling[:-1].partition("'")
-        codes = characters(inside)
+        codes = [] if _VARIES.search(inside) else characters(inside)
         plain = len(codes) == 1 and codes[0] < 0x80  # above that, the sign of char decides
-        return _WIDE.get(prefix) or types.INT, codes[0] if plain else None
+        own = types.UCHAR if prefix == "u8" else _WIDE.get(prefix) or types.INT
+        return own, codes[0] if plain else None
     match = _INTEGER.fullmatch(spelling.lower().replace("'", ""))
     if not match or len(match[1]) > 100:
         return types.FLOAT, None
@@ -48,8 +50,10 @@ def literal(spelling: str) -> tuple[Type, int | None]:
     octal = re.fullmatch("0[0-7]*", digits)
     value = int(digits, 8 if octal else 10 if digits.isdigit() else 0)
     if precise:
-        return types.UNKNOWN, value
-    for candidate in types.PROMOTED[2 * suffix.count("l") :]:
+        signed = "u" not in suffix + precise
+        return types.bit_precise(max(value.bit_length(), 1) + signed, signed), value
+    longs = suffix.count("l") + (suffix == "z" and difference.size > types.INT.size)
+    for candidate in types.PROMOTED[2 * longs :]:
         allowed = not candidate.signed if "u" in suffix else candidate.signed or digits[0] == "0"
         if allowed and wrap(value, candidate) == value:
             return candidate, value
@@ -75,7 +79,7 @@ def string_type(pieces: list[str], char: Type) -> Type:
     element = _WIDE.get(prefix) or char
     text = " ".join(pieces)
     length = None
-    if element is char and not re.search(r"\\[uU]", text):
+    if element is char and not _VARIES.search(text):
         length = 1 + sum(len(characters(piece.partition('"')[2][:-1])) for piece in pieces)
     bound = str(length) if length else f"sizeof({text}) / {element.size}"
     return Type(Shape.ARRAY, target=element, length=length, bound=bound)
@@ -87,7 +91,7 @@ def wrap(value: int | None, into: Type) -> int | None:
         return None
     if into.name in ("_Bool", "__bit"):
         return int(value != 0)
-    modulus = 1 << (into.bits or 8 * into.size)
+    modulus = 1 << types.width_of(into)
     value %= modulus
     return value - modulus if into.signed and value >= modulus // 2 else value
 
@@ -104,6 +108,6 @@ def fold_binary(sign: str, left: int | None, right: int | None, working: Type) -
     left, right = wrap(left, working), right if shifts else wrap(right, working)
     if left is None or right is None:
         return None
-    if (sign in "/%" and right == 0) or (shifts and not 0 <= right < 8 * working.size):
+    if (sign in "/%" and right == 0) or (shifts and not 0 <= right < types.width_of(working)):
         return None
     return wrap(int(_BINARY[sign](left, right)), working)

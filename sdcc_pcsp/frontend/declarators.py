@@ -34,6 +34,7 @@ class Language(NamedTuple):
     standard: int = 2011
     signed_char: bool = False
     generic_pointers: bool = False  # a pointer that names no memory takes three bytes
+    plain_bitfields_signed: bool = False
 
 
 class TypeReader:
@@ -54,6 +55,8 @@ class TypeReader:
         self._evaluate = evaluate
         self._tagged: dict[Node, Type] = {}  # `struct {...} a, b;` shares one specifier
         self.char = types.integer("char", 1, language.signed_char)
+        self.difference = types.LONG if language.generic_pointers else types.INT  # ptrdiff_t
+        self.typeofs: dict[int, str] = {}  # see Unit.typeofs
         self.near = 0  # a token of the statement being read, as abstract declarators have none
 
     def read(self, node: Node) -> Type:
@@ -75,19 +78,27 @@ class TypeReader:
                     self._tagged[node] = self._enum(node) if is_enum else self._record(node)
                 return self._tagged[node]
             case c_ast.TypeOf():
-                named = self.type_of(node.expr)
-                return named.unqualified() if node.op == "typeof_unqual" else named
+                return self._typeof(node)
             case c_ast.BitIntType():
-                width, sign = self._evaluate(node.width).value or 64, node.signedness or "signed"
-                name = f"{sign} _BitInt({width})"
-                return types.integer(name, (width + 7) // 8, sign == "signed")
+                width = self._evaluate(node.width).value
+                signed = node.signedness != "unsigned"
+                return types.bit_precise(width, signed) if width else types.UNKNOWN
             case c_ast.InferredType():
                 return types.UNKNOWN.unqualified()
         return self.read(node.type)
 
-    def type_of(self, node: Node) -> Type:
-        """The type of a type name or of an expression."""
-        return self.read(node) if isinstance(node, c_ast.Typename) else self._evaluate(node).type
+    def _typeof(self, node: Node) -> Type:
+        """Of an expression, SDCC keeps the named address space but not the kind of memory."""
+        is_type = isinstance(node.expr, c_ast.Typename)
+        named = self.read(node.expr) if is_type else self._evaluate(node.expr).type
+        if node.op == "typeof_unqual":
+            return named.unqualified()
+        if is_type or not named.memory:
+            return named
+        if named.space:  # without its memory, the object could not be reached in the bank
+            self.typeofs[self._tokens.partner[node.coord.column + 1]] = named.memory
+            return named
+        return named.unqualified().qualified_like(named._replace(memory=""))
 
     def pointer_to(self, target: Type) -> Type:
         pointer = types.pointer_to(target)
@@ -107,7 +118,7 @@ class TypeReader:
             if isinstance(parameter, c_ast.EllipsisParam):
                 continue
             decl = declared.get(parameter.name, parameter)
-            own = types.INT if isinstance(decl, c_ast.ID) else self.read(decl.type)
+            own = types.INT if isinstance(decl, c_ast.ID) else self._parameter(decl.type)
             if own.shape in (Shape.ARRAY, Shape.FUNCTION):
                 own = self.pointer_to(own.inner if own.shape is Shape.ARRAY else own)
             if own.shape is not Shape.VOID:
@@ -123,6 +134,11 @@ class TypeReader:
         )
         return function, parameters
 
+    def _parameter(self, node: Node) -> Type:
+        """The length of an array does not count, and may name a later parameter."""
+        is_array = isinstance(node, c_ast.ArrayDecl)
+        return self.pointer_to(self.read(node.type)) if is_array else self.read(node)
+
     def _qualify(self, base: Type, words: list[str] | None) -> Type:
         if not words:
             return base
@@ -132,6 +148,7 @@ class TypeReader:
             Shape.VOID,
             const="const" in words,
             volatile="volatile" in words or "_Atomic" in words,
+            hints=frozenset(word for word in words if word in ("restrict", "_Optional")),
             memory=next((MEMORIES[word] for word in words if word in MEMORIES), ""),
             space=space,
         )
@@ -197,7 +214,9 @@ class TypeReader:
         width = self._evaluate(decl.bitsize).value
         if width is None:
             return Member(decl.name, types.UNKNOWN)
-        return Member(decl.name, own._replace(bits=width, signed=own.says_signed))
+        keeps_sign = own.says_signed or "_BitInt" in own.name or own.name == "signed char"
+        signed = own.signed and (keeps_sign or self._language.plain_bitfields_signed)
+        return Member(decl.name, own._replace(bits=width, signed=signed))
 
     def _enum(self, node: Node) -> Type:
         tag = self._tag("enum", node, node.values is not None)
@@ -206,12 +225,14 @@ class TypeReader:
         values: list[int] = []
         value: int | None = -1
         for item in node.values.enumerators if node.values else ():
+            # SDCC gives an enumerator the type of its value, where C says int.
             if item.value is not None:
-                value = self._evaluate(item.value).value
-            elif value is not None:
-                value += 1
+                given = self._evaluate(item.value)
+                own, value = types.promote(given.type), given.value
+            else:
+                value = None if value is None else value + 1
+                own = types.of_count(value)
             values += [] if value is None else [value]
-            own = _least_holding([value or 0], (types.INT, types.LONG, types.LLONG))
             symbol = Symbol(item.name, own, Storage.ENUMERATOR, item.coord.column, value=value)
             self._scopes.declare(symbol)
         if tag.integer is None and values:

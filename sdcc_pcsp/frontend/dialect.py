@@ -28,7 +28,7 @@ MEMORIES = {
 }  # fmt: skip
 _PLAIN_ATTRIBUTES = """__banked __nonbanked __naked __critical __reentrant __overlay __trap
     __shadowregs __wparam __smallc __raisonance __iar __cosmic __z88dk_fastcall __z88dk_callee
-    __dynamicc _JavaNative"""
+    __dynamicc __builtin__ _JavaNative"""
 _ATTRIBUTES_WITH_OPERAND = """__interrupt __using __sdcccall __preserves_regs __z88dk_shortcall
     __z88dk_params_offset"""
 _C89 = """auto break case char const continue default do double else enum extern float for goto if
@@ -42,7 +42,7 @@ _KEYWORDS_89 = {
     **dict.fromkeys(_PLAIN_ATTRIBUTES.split(), ATTRIBUTE),
     **dict.fromkeys(_ATTRIBUTES_WITH_OPERAND.split(), "WITH_OPERAND"),
     "__at": "WITH_OPERAND", "__asm__": ASSEMBLY, "__builtin_offsetof": "OFFSETOF",
-    "__typeof": "TYPEOF", "_Countof": "SIZEOF", "_Lengthof": "SIZEOF",
+    "_Optional": "VOLATILE", "__typeof": "TYPEOF", "_Countof": "SIZEOF", "_Lengthof": "SIZEOF",
 }  # fmt: skip
 _KEYWORDS_99 = {**_KEYWORDS_89, "inline": "INLINE", "restrict": "RESTRICT"}
 _KEYWORDS_23 = {

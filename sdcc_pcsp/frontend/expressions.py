@@ -8,7 +8,8 @@ from pycparser import c_ast
 
 from sdcc_pcsp.frontend import constants, operators, types
 from sdcc_pcsp.frontend.declarators import Language, TypeReader
-from sdcc_pcsp.frontend.ir import Expr, Op, Selection, Storage, Symbol
+from sdcc_pcsp.frontend.initialisers import completed
+from sdcc_pcsp.frontend.ir import OMITTED, Expr, Op, Selection, Storage, Symbol
 from sdcc_pcsp.frontend.parser import Node
 from sdcc_pcsp.frontend.scopes import Scopes
 from sdcc_pcsp.frontend.tokens import Span, Tokens
@@ -16,6 +17,7 @@ from sdcc_pcsp.frontend.types import Shape, Space, Type
 
 _LVALUES = (Op.NAME, Op.DEREF, Op.MEMBER, Op.STRING, Op.COMPOUND)
 _STRING_BUILTIN = re.compile("__builtin_(?:(memcpy|memset)|strn?cpy|strchr)")
+ROTATIONS = ("__builtin_rot", "__builtin_rlc", "__builtin_rrc", "__builtin_swap")
 
 
 class ExpressionReader:
@@ -24,8 +26,9 @@ class ExpressionReader:
     ) -> None:
         self._tokens = tokens
         self._scopes = scopes
-        self.types = TypeReader(tokens, language, scopes, spaces, self.read)
+        self.types = TypeReader(tokens, language, scopes, spaces, self.constant)
         self.selections: list[Selection] = []
+        self.sugared = False
 
     def read(self, node: Node) -> Expr:
         """An expression as written: an lvalue stays one."""
@@ -40,8 +43,18 @@ class ExpressionReader:
         expr = self.read(node)
         if expr.type.shape in (Shape.ARRAY, Shape.FUNCTION):
             return self._address(expr, "", expr.first, expr.last)
+        if expr.symbol and expr.symbol.constant is not None:
+            own, value = expr.type.unqualified(), expr.symbol.constant
+            return Expr(Op.CONSTANT, own, expr.first, expr.last, value=value)
         if expr.op in _LVALUES:
             return Expr(Op.LOAD, types.value_type(expr.type), expr.first, expr.last, (expr,))
+        return expr
+
+    def constant(self, node: Node) -> Expr:
+        """An expression as written, with its value also if it only names a `constexpr`."""
+        expr = self.read(node)
+        if expr.symbol:
+            expr.value = expr.symbol.constant
         return expr
 
     def _outer(self, expr: Expr) -> Span:
@@ -69,6 +82,8 @@ class ExpressionReader:
         token, symbol = node.coord.column, self._scopes.find(node.name)
         if symbol is None and node.name == "__func__":
             return Expr(Op.STRING, Type(Shape.ARRAY, target=self.types.char), token, token)
+        if symbol is None and node.name == "__va_start":  # where the variable arguments lie
+            symbol = Symbol(node.name, Type(Shape.ARRAY, target=types.UCHAR), Storage.AUTO, token)
         if symbol is None:
             raise self._tokens.error(token, f"'{node.name}' is not declared")
         if symbol.storage is Storage.ENUMERATOR:
@@ -81,7 +96,7 @@ class ExpressionReader:
         first = last = node.coord.column
         values = self._tokens.values
         if node.type != "string":
-            own, value = constants.literal(node.value)
+            own, value = constants.literal(node.value, self.types.difference)
             return Expr(Op.LITERAL, own, first, last, value=value)
         while values[last + 1].endswith('"'):
             last += 1
@@ -115,7 +130,7 @@ class ExpressionReader:
             measured, last = operand.type, self._outer(operand).last
         value = types.size_of(measured) if node.op == "sizeof" else measured.length
         value = 1 if "lignof" in node.op else value
-        return Expr(Op.CONSTANT, types.UINT, first, last, value=value)
+        return Expr(Op.CONSTANT, types.of_count(value), first, last, value=value)
 
     def _pointee(self, pointer: Expr) -> Type:
         if pointer.type.shape not in (Shape.POINTER, Shape.UNKNOWN):
@@ -149,7 +164,7 @@ class ExpressionReader:
 
     def _visit_BinaryOp(self, node: Node) -> Expr:
         left, right = self.value(node.left), self.value(node.right)
-        result, value = operators.binary(node.op, left, right)
+        result, value = operators.binary(node.op, left, right, self.types.difference)
         op = Op.LOGICAL if node.op in ("&&", "||") else Op.BINARY
         expr = self._over(op, result, (left, right), node.op)
         expr.value = value
@@ -160,7 +175,13 @@ class ExpressionReader:
         return self._over(Op.ASSIGN, types.value_type(target.type), (target, source), node.op)
 
     def _visit_TernaryOp(self, node: Node) -> Expr:
-        test, yes, no = self.value(node.cond), self.value(node.iftrue), self.value(node.iffalse)
+        test = self.value(node.cond)
+        if node.iftrue is None:
+            self.sugared, mark = True, self._outer(test).last + 1
+            yes = Expr(Op.CONSTANT, test.type, mark, mark, text=OMITTED, value=test.value)
+        else:
+            yes = self.value(node.iftrue)
+        no = self.value(node.iffalse)
         expr = self._over(Op.CONDITIONAL, operators.either(yes, no), (test, yes, no))
         if test.value is not None:
             expr.value = constants.wrap((yes if test.value else no).value, expr.type)
@@ -174,7 +195,10 @@ class ExpressionReader:
         name = node.name.name if isinstance(node.name, c_ast.ID) else None
         if name == "__builtin_offsetof":
             first = node.coord.column
-            return Expr(Op.CONSTANT, types.UINT, first, self._tokens.partner[first + 1])
+            record, designator = node.args.exprs
+            _, offset = self._designated(self.types.read(record), designator)
+            last = self._tokens.partner[first + 1]
+            return Expr(Op.CONSTANT, types.of_count(offset), first, last, value=offset)
         if name and self._scopes.find(name) is None:
             self._declare_implicitly(name, node.coord.column)
         callee = self.read(node.name)
@@ -183,7 +207,23 @@ class ExpressionReader:
         arguments = [self.value(argument) for argument in (node.args.exprs if node.args else ())]
         first, last = self._outer(callee)
         result = signature(callee).inner.unqualified()
+        if name in ROTATIONS and arguments:
+            result = arguments[0].type
         return Expr(Op.CALL, result, first, self._tokens.partner[last + 1], (callee, *arguments))
+
+    def _designated(self, record: Type, designator: Node) -> tuple[Type, int | None]:
+        """The type and the offset of the part of `record` that `offsetof` names."""
+        if isinstance(designator, c_ast.ID):
+            part = types.find_member(record, designator.name)
+            return part or types.UNKNOWN, types.offset_of(record, designator.name)
+        outer, start = self._designated(record, designator.name)
+        if isinstance(designator, c_ast.StructRef):
+            part, offset = self._designated(outer, designator.field)
+        else:
+            part, index = outer.inner, self.value(designator.subscript).value
+            size = types.size_of(part)
+            offset = None if index is None or size is None else index * size
+        return part, None if start is None or offset is None else start + offset
 
     def _declare_implicitly(self, name: str, token: int) -> None:
         result = types.UNKNOWN if name.startswith("__builtin_") else types.INT
@@ -202,19 +242,26 @@ class ExpressionReader:
     def _visit_NamedInitializer(self, node: Node) -> Expr:
         value = self.value(node.expr)
         value.designators = tuple(
-            [d.name if isinstance(d, c_ast.ID) else self.read(d.expr).value for d in node.name]
+            [d.name if isinstance(d, c_ast.ID) else self.value(d.expr).value for d in node.name]
         )
         return value
 
     def _visit_CompoundLiteral(self, node: Node) -> Expr:
         own, init = self.types.read(node.type), self.read(node.init)
-        if own.space:
-            raise self._tokens.error(init.first, "a compound literal cannot be placed in a bank")
-        return Expr(Op.COMPOUND, own, node.coord.column, init.last, (init,))
+        static = "static" in node.storage or self._scopes.function is None
+        if own.space and not static:
+            problem = "an automatic compound literal cannot be placed in a bank"
+            raise self._tokens.error(init.first, problem)
+        if own.shape is Shape.ARRAY and not own.bound:
+            own = completed(own, init, self._tokens)
+        self.sugared = True
+        return Expr(Op.COMPOUND, own, node.coord.column, init.last, (init,), "static" * static)
 
     def _visit_GenericSelection(self, node: Node) -> Expr:
         """Stands for the association that it chooses, stretched over all of its tokens."""
-        first, given = node.coord.column, self.value(node.expr).type
+        first, is_type = node.coord.column, isinstance(node.expr, c_ast.Typename)
+        operand = None if is_type else self.value(node.expr)
+        given = operand.type if operand else self.types.read(node.expr)
         matches = [
             option
             for option in sorted(node.associations, key=lambda option: option.type is None)
@@ -224,7 +271,7 @@ class ExpressionReader:
             raise self._tokens.error(first, "cannot tell which association _Generic chooses")
         chosen = self.read(matches[0].expr)
         whole = Span(first, self._tokens.partner[first + 1])
-        self.selections.append(Selection(whole, Span(chosen.first, chosen.last)))
+        self.selections.append(Selection(whole, Span(chosen.first, chosen.last), operand))
         chosen.first, chosen.last = whole
         return chosen
 

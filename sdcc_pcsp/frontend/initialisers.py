@@ -6,21 +6,26 @@ from typing import NamedTuple
 
 from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.ir import Expr, Op
+from sdcc_pcsp.frontend.tokens import Tokens
 from sdcc_pcsp.frontend.types import Member, Shape, Type
+
+Path = tuple[tuple[Type, int], ...]  # the aggregates round a part, and its position in each
 
 
 class Layout(NamedTuple):
     values: list[tuple[Type, Expr]]  # each value, with the type that it is converted to
     length: int | None  # the elements of the outermost array; None if they cannot be counted
+    paths: list[Path]  # of each value that could be matched to a part
 
 
 def lay_out(whole: Type, init: Expr) -> Layout:
     """Follows C's rules for designators and for braces that are left out."""
     if init.op is not Op.LIST:
-        return Layout([(whole, init)], None)
-    if len(init.operands) == 1 and _fills(whole, init.operands[0]):
+        return Layout([(whole, init)], None, [()])
+    if len(init.operands) == 1 and not init.text and _fills(whole, init.operands[0]):
         return lay_out(whole, init.operands[0])
     values: list[tuple[Type, Expr]] = []
+    paths: list[Path] = []
     path = [(whole, 0)]  # the aggregates that are open, and the next part of each
     length = 0
     for value in init.operands:
@@ -35,11 +40,46 @@ def lay_out(whole: Type, init: Expr) -> Layout:
             part = _part(part, 0)
         if part is None:
             rest = init.operands[init.operands.index(value) :]
-            return Layout(values + [(types.UNKNOWN, lost) for lost in rest], None)
-        values += lay_out(part, value).values
+            return Layout(values + [(types.UNKNOWN, lost) for lost in rest], None, paths)
+        inner = lay_out(part, value)
+        values += inner.values
+        paths += [(*path, *rest) for rest in inner.paths]
         length = max(length, path[0][1] + 1)
         _advance(path)
-    return Layout(values, length)
+    return Layout(values, length, paths)
+
+
+def spell_path(path: Path) -> str:
+    """Such as `.rows[2].x`."""
+    names = (
+        f"[{position}]"
+        if whole.shape is Shape.ARRAY
+        else f".{_members(whole)[position].name or ''}"
+        for whole, position in path
+    )
+    return "".join(name for name in names if name != ".")
+
+
+def completed(array: Type, init: Expr, tokens: Tokens) -> Type:
+    """An array whose length is left to its initialiser."""
+    layout = lay_out(array, init)
+    text = string_in(layout.values[0][1]) if len(layout.values) == 1 else None
+    if text and layout.length is None:
+        return array._replace(length=text.type.length, bound=text.type.bound)
+    length = layout.length if init.operands else _table_length(array.inner, init, tokens)
+    return array._replace(length=length, bound="" if length is None else str(length))
+
+
+def _table_length(element: Type, table: Expr, tokens: Tokens) -> int | None:
+    """The length of a table that the parser skipped."""
+    values, index, count, braced = tokens.values, table.first + 1, 0, True
+    while index < table.last:
+        count += 1
+        braced = braced and values[index] == "{"
+        while index < table.last and values[index] != ",":
+            index = tokens.partner.get(index, index) + 1
+        index += 1
+    return count if braced or element.is_scalar else None
 
 
 def _fills(part: Type, value: Expr) -> bool:

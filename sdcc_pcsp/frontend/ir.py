@@ -37,6 +37,7 @@ class Symbol:
     defined: bool = False
     absolute: bool = False  # declared with __at
     value: int | None = None  # an enumerator's value, or the __at address
+    constant: int | None = None  # the value of a `constexpr` integer
     address_taken: bool = False  # also: named in assembly, or in C that could not be parsed
     inline: bool = False
     noreturn: bool = False
@@ -66,10 +67,11 @@ class Op(Enum):
     CONDITIONAL = auto()
     COMMA = auto()
     LIST = auto()  # a braced initialiser; `text` is "designated" if any element is
-    COMPOUND = auto()  # a compound literal
+    COMPOUND = auto()  # a compound literal; `text` is "static" if it has that duration
     ASSEMBLY = auto()
 
 
+OMITTED = "?:"  # the `text` of the CONSTANT that stands for the middle operand of `a ?: b`
 ACCESSES = (Op.LOAD, Op.ASSIGN, Op.INCREMENT)
 SEQUENCED = (Op.LOGICAL, Op.CONDITIONAL, Op.COMMA)
 
@@ -139,7 +141,7 @@ class Stmt:
     last: int
     expr: Expr | None = None  # the expression, condition, result or case value
     body: tuple[Stmt, ...] = ()  # a block's items, `then` and `else`, or the one inner statement
-    init: Stmt | None = None
+    init: Stmt | None = None  # of a `for`, or the declaration that opens an `if` or a `switch`
     step: Expr | None = None
     declarators: tuple[Declarator, ...] = ()
     label: str = ""
@@ -185,6 +187,7 @@ class Selection(NamedTuple):
 
     whole: Span
     chosen: Span
+    operand: Expr | None  # the controlling one, unless that is a type
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -197,6 +200,8 @@ class Unit:
     functions: dict[str, Function]
     statics: list[Stmt]  # the declarations that define objects of static duration, at any depth
     selections: list[Selection]
+    typeofs: dict[int, str]  # by its last token, the memory that SDCC would drop from a `typeof`
+    sugared: bool  # it has what `emit.desugaring` removes, without which control flow is not exact
     skipped: list[SourceError]  # items that could not be parsed and bear on no bank
     lookup: Callable[[str], Symbol | None]  # at file scope
     mixed_declarations: bool  # a declaration may follow a statement, as it may not in C89

@@ -7,16 +7,21 @@ from sdcc_pcsp.frontend.ir import Expr
 from sdcc_pcsp.frontend.types import Shape, Type
 
 
-def binary(sign: str, left: Expr, right: Expr) -> tuple[Type, int | None]:
-    """The type of `left sign right`, and its value if that is a constant."""
+def binary(sign: str, left: Expr, right: Expr, difference: Type) -> tuple[Type, int | None]:
+    """The type of `left sign right`, and its value if that is a constant.
+
+    `difference` is ptrdiff_t.
+    """
     if sign in ("&&", "||"):
         if left.value is not None and bool(left.value) == (sign == "||"):
             return types.INT, int(sign == "||")
         known = left.value is not None and right.value is not None
         return types.INT, int(bool(right.value)) if known else None
     pointers = [operand for operand in (left, right) if operand.type.shape is Shape.POINTER]
-    if pointers and (sign in constants.COMPARISONS or len(pointers) == 2):
+    if pointers and sign in constants.COMPARISONS:
         return types.INT, None
+    if len(pointers) == 2:
+        return difference, None
     if pointers:
         return pointers[0].type, None
     if sign in ("<<", ">>"):

@@ -39,6 +39,14 @@ class Critical(NamedTuple):
     body: Spanned
 
 
+class Declaring(NamedTuple):
+    """An `if` or a `switch` that opens with a declaration. Without a test, it tests that name."""
+
+    declaration: Spanned
+    test: Node | None
+    bodies: tuple[Spanned, ...]
+
+
 class Assembly:
     """Inline assembly in either form."""
 
@@ -147,6 +155,51 @@ class Parser(c_parser.CParser):
         if opening is not None and opening.type == "LBRACE":
             node.coord = self._tok_coord(opening)
         return node
+
+    def _parse_conditional_expression(self) -> Node:
+        """In `a ?: b`, the middle operand is None."""
+        test = self._parse_binary_expression()
+        if not self._accept("CONDOP"):
+            return test
+        yes: Node = None if self._peek_type() == "COLON" else self._parse_expression()
+        self._expect("COLON")
+        return c_ast.TernaryOp(test, yes, self._parse_conditional_expression(), test.coord)
+
+    def _parse_generic_selection(self) -> Node:
+        """The controlling operand may be a type."""
+        keyword = self._advance()
+        self._expect("LPAREN")
+        is_type = self._starts_declaration()
+        given = self._parse_type_name() if is_type else self._parse_assignment_expression()
+        associations = []
+        while self._accept("COMMA"):
+            associations.append(self._parse_generic_association())
+        self._expect("RPAREN")
+        return c_ast.GenericSelection(given, associations, self._tok_coord(keyword))
+
+    def _parse_parameter_list(self) -> Node:
+        """A parameter before a semicolon is declared ahead, for the length of an array."""
+        parameters = super()._parse_parameter_list()
+        while self._accept("SEMI"):
+            parameters = super()._parse_parameter_list()
+        return parameters
+
+    def _parse_selection_statement(self) -> Node:
+        start = self._mark()
+        keyword = self._advance()
+        if not (self._accept("LPAREN") and self._starts_declaration()):
+            self._reset(start)
+            return super()._parse_selection_statement()
+        self._push_scope()
+        first, nodes = self._next_index(), self._parse_decl_body()
+        declaration = Spanned(nodes, first, self._next_index())
+        test = self._parse_expression() if self._accept("SEMI") else None
+        self._expect("RPAREN")
+        bodies = [self._parse_statement()]
+        if keyword.type == "IF" and self._accept("ELSE"):
+            bodies.append(self._parse_statement())
+        self._pop_scope()
+        return Declaring(declaration, test, tuple(bodies))
 
     def _parse_block_item_list(self) -> list[Node]:
         items = []

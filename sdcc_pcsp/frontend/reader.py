@@ -68,6 +68,8 @@ class UnitReader:
             self._functions,
             self._statements.statics,
             self._expressions.selections,
+            self._expressions.types.typeofs,
+            self._expressions.sugared,
             self._skipped,
             self._scopes.find_global,
             mixed_declarations=min(self._standards) >= 1999,

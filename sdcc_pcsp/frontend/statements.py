@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from pycparser import c_ast
 
-from sdcc_pcsp.frontend import types
+from sdcc_pcsp.frontend import constants, types
 from sdcc_pcsp.frontend.declarators import address_span, name_token
 from sdcc_pcsp.frontend.expressions import ExpressionReader
-from sdcc_pcsp.frontend.initialisers import lay_out, string_in
+from sdcc_pcsp.frontend.initialisers import completed
 from sdcc_pcsp.frontend.ir import Declarator, Expr, Function, Kind, Op, Stmt, Storage, Symbol
-from sdcc_pcsp.frontend.parser import Assembly, Critical, Labelled, Node, Parser, Spanned
+from sdcc_pcsp.frontend.parser import Assembly, Critical, Declaring, Labelled, Node, Parser, Spanned
 from sdcc_pcsp.frontend.scopes import Scopes
 from sdcc_pcsp.frontend.tokens import Span, Tokens
 from sdcc_pcsp.frontend.types import Shape, Type
@@ -51,27 +51,33 @@ class StatementReader:
             elif isinstance(node, c_ast.Decl | c_ast.Typedef):
                 own = self._types.read(node.type)
                 if node.name:
-                    declarators.append(self._declarator(node, own))
+                    declarators.append(self._declarator(node, own, last))
         statement = Stmt(Kind.DECLARATION, first, last, declarators=tuple(declarators))
         if any(d.defines and d.symbol.storage is not Storage.AUTO for d in declarators):
             self.statics.append(statement)
         return statement
 
-    def _declarator(self, node: Node, own: Type) -> Declarator:
+    def _declarator(self, node: Node, own: Type, last: int) -> Declarator:
         written = getattr(node, "init", None)
         defines = written is not None or not {"extern", "typedef"} & set(node.storage)
         defines = defines and own.shape is not Shape.FUNCTION
+        if "constexpr" in node.storage and not (own.space and own.space.const):
+            own = own.unqualified().qualified_like(own._replace(space=None))  # it needs no RAM
         symbol = self._declare(node, own, defined=defines)
+        if symbol.storage is Storage.AUTO and _is_typeof(node):  # a copy of a banked value
+            symbol.type = symbol.type.outside_banks()
         self._refuse_banked_auto(symbol)
         init = None if written is None else self._expressions.value(written)
         if init and isinstance(getattr(node.type, "type", None), c_ast.InferredType):
             symbol.type = init.type.qualified_like(own)
         if init and symbol.type.shape is Shape.ARRAY and not symbol.type.bound:
-            symbol.type = self._completed(symbol.type, init)
+            symbol.type = completed(symbol.type, init, self._tokens)
         if init and "constexpr" in node.storage:
-            symbol.type = symbol.type._replace(const=True)
+            symbol.type = symbol.type.qualified_like(types.VOID._replace(const=True))
+            if symbol.type.shape is Shape.INTEGER:
+                symbol.constant = constants.wrap(init.value, symbol.type)
         end = name = name_token(node)
-        while self._tokens.values[end + 1] not in ("=", ",", ";"):
+        while self._tokens.values[end + 1] not in ("=", ",", ";") and end + 1 < last:
             end = max(end + 1, self._tokens.partner.get(end + 1, 0))
         return Declarator(symbol, name, end, init, defines)
 
@@ -107,26 +113,6 @@ class StatementReader:
                 f" '{symbol.type.space.name}'; make it static",
             )
 
-    def _completed(self, array: Type, init: Expr) -> Type:
-        """An array whose length is left to its initialiser."""
-        layout = lay_out(array, init)
-        text = string_in(layout.values[0][1]) if len(layout.values) == 1 else None
-        if text and layout.length is None:
-            return array._replace(length=text.type.length, bound=text.type.bound)
-        length = layout.length if init.operands else self._table_length(array.inner, init)
-        return array._replace(length=length, bound="" if length is None else str(length))
-
-    def _table_length(self, element: Type, table: Expr) -> int | None:
-        """The length of a table that the parser skipped."""
-        values, index, count, braced = self._tokens.values, table.first + 1, 0, True
-        while index < table.last:
-            count += 1
-            braced = braced and values[index] == "{"
-            while index < table.last and values[index] != ",":
-                index = self._tokens.partner.get(index, index) + 1
-            index += 1
-        return count if braced or element.is_scalar else None
-
     def _items(self, compound: Node) -> tuple[Stmt, ...]:
         return tuple([self._statement(item) for item in compound.block_items or ()])
 
@@ -154,6 +140,9 @@ class StatementReader:
             case c_ast.For():
                 with self._scopes.block():
                     return self._for(node, first, last)
+            case Declaring():
+                with self._scopes.block():
+                    return self._declaring(node, first, last)
             case Labelled():
                 is_case = node.name in ("case", "default")
                 kind, value = Kind.CASE if is_case else Kind.LABEL, self._value(node.value)
@@ -177,6 +166,14 @@ class StatementReader:
                 return Stmt(Kind.EXPRESSION, first, last)
         return Stmt(Kind.EXPRESSION, first, last, self._value(node))
 
+    def _declaring(self, node: Declaring, first: int, last: int) -> Stmt:
+        self._expressions.sugared = True
+        init = self.declaration(*node.declaration)
+        if not init.declarators and node.test is None:
+            raise self._tokens.error(first, "this declares nothing to test")
+        kind = Kind.IF if self._tokens.values[first] == "if" else Kind.SWITCH
+        return Stmt(kind, first, last, self._value(node.test), self._bodies(*node.bodies), init)
+
     def _for(self, node: Node, first: int, last: int) -> Stmt:
         end = first + 2
         while self._tokens.values[end] != ";":
@@ -187,6 +184,13 @@ class StatementReader:
             init = Stmt(Kind.EXPRESSION, first + 2, end, self._value(node.init))
         test, step = self._value(node.cond), self._value(node.next)
         return Stmt(Kind.FOR, first, last, test, self._bodies(node.stmt), init, step)
+
+
+def _is_typeof(declaration: Node) -> bool:
+    node = declaration.type
+    while isinstance(node, c_ast.TypeDecl | c_ast.ArrayDecl):
+        node = node.type
+    return isinstance(node, c_ast.TypeOf)
 
 
 _TESTS = {c_ast.While: Kind.WHILE, c_ast.DoWhile: Kind.DO, c_ast.Switch: Kind.SWITCH}

@@ -23,12 +23,12 @@ _TOKEN = re.compile(
       | (?:[A-Za-z_$\x80-\xff]|\\[uU])(?:[A-Za-z0-9_$\x80-\xff]|\\[uU])*
       | \.?[0-9](?:[eEpP][+-]|'?[A-Za-z0-9_.])*
       | ^[ \t]*\#.* | //.* | /\*(?s:.*?)\*/
-      | \[[ ]*\[(?:"(?:[^"\\\n]|\\.)*"|[^\]"])*\][ ]*\]
+      | (?:\[[ ]*\[|<:<:)(?:"(?:[^"\\\n]|\\.)*"|[^\]"])*?(?:\]|:>)\s*(?:\]|:>)
       | \.\.\. | <<= | >>= | \+\+ | -- | -> | && | \|\| | << | >> | [-+*/%&|^<>=!]=
       | <% | %> | <: | :> | [^ \t\r\n\f\v#]""",  # SDCC passes over a # within a line
     re.VERBOSE | re.MULTILINE,
 )
-_NOT_CODE = re.compile(r"[ \t#]|//|/\*|\[.")  # directives, comments and C23 attributes
+_NOT_CODE = re.compile(r"[ \t#]|//|/\*|\[.|<:<")  # directives, comments and C23 attributes
 _MARKER = re.compile(r'^#[ \t]*(?:line[ \t]+)?(\d+)(?:[ \t]+"((?:[^"\\\n]|\\.)*)")?.*\n', re.M)
 _PRAGMA = re.compile(r"^[ \t]*#[ \t]*pragma[ \t]+(.*?)[ \t\r]*$", re.M)
 _UNIVERSAL = re.compile(r"\\u[0-9a-fA-F]{4}|\\U00(?:0[0-9a-fA-F]|10)[0-9a-fA-F]{4}")
@@ -59,7 +59,7 @@ class Tokens:
         self.starts: list[int] = []
         for match in _TOKEN.finditer(text):
             value = match[0]
-            if value[0] in " \t#/[" and _NOT_CODE.match(value):
+            if value[0] in " \t#/[<" and _NOT_CODE.match(value):
                 continue
             self.values.append(value)
             self.starts.append(match.start())

@@ -49,7 +49,7 @@ class Type(NamedTuple):
     name: str = ""  # the spelling of a scalar
     size: int = 0  # the bytes of a scalar
     signed: bool = False
-    says_signed: bool = False  # without the keyword, SDCC makes a bit-field unsigned
+    says_signed: bool = False  # without the keyword, the sign of a bit-field is up to SDCC
     bits: int | None = None  # the width of a bit-field
     target: Type | None = None  # what is pointed at, the element, or the result
     length: int | None = None
@@ -60,6 +60,7 @@ class Type(NamedTuple):
     attributes: tuple[str, ...] = ()
     const: bool = False
     volatile: bool = False
+    hints: frozenset[str] = frozenset()  # `restrict` and `_Optional`, which only `_Generic` heeds
     memory: str = ""  # "__xdata" and its kin, or "__sfr"
     space: Space | None = None
 
@@ -81,25 +82,45 @@ class Type(NamedTuple):
 
     def qualified_like(self, other: Type) -> Type:
         """This type with the qualifiers of `other` added."""
-        if not (other.const or other.volatile or other.memory or other.space):
+        if not (other.const or other.volatile or other.hints or other.memory or other.space):
             return self
         return self._replace(
             target=self.inner.qualified_like(other) if self.shape is Shape.ARRAY else self.target,
             const=self.const or other.const,
             volatile=self.volatile or other.volatile,
+            hints=self.hints | other.hints,
             memory=other.memory or self.memory,
             space=other.space or self.space,
         )
 
     def unqualified(self) -> Type:
-        if not (self.const or self.volatile or self.memory or self.space):
+        if not (self.const or self.volatile or self.hints or self.memory or self.space):
             return self
         target = self.inner.unqualified() if self.shape is Shape.ARRAY else self.target
-        return self._replace(target=target, const=False, volatile=False, memory="", space=None)
+        return self._replace(
+            target=target, const=False, volatile=False, hints=frozenset(), memory="", space=None
+        )
+
+    def outside_banks(self) -> Type:
+        """This type without the named address space of the object itself, and its memory."""
+        if not self.space:
+            return self
+        target = self.inner.outside_banks() if self.shape is Shape.ARRAY else self.target
+        return self._replace(target=target, memory="", space=None)
 
 
 def integer(name: str, size: int, signed: bool) -> Type:
     return Type(Shape.INTEGER, name, size, signed)
+
+
+def bit_precise(width: int, signed: bool) -> Type:
+    return integer(f"{'' if signed else 'un'}signed _BitInt({width})", (width + 7) // 8, signed)
+
+
+def width_of(own: Type) -> int:
+    """The bits of an integer or a pointer."""
+    _, precise, width = own.name.partition("_BitInt(")
+    return own.bits or (int(width[:-1]) if precise else 8 * own.size)
 
 
 def pointer_to(target: Type) -> Type:
@@ -117,11 +138,19 @@ FLOAT = Type(Shape.FLOAT, "float", 4, True)
 PROMOTED = (INT, UINT, LONG, ULONG, LLONG, ULLONG)
 
 
+def of_count(value: int | None) -> Type:
+    """The type of a number that SDCC works out itself, such as a size. C has sizes unsigned."""
+    fitting = (own for own in (INT, LONG) if (value or 0) >> (8 * own.size - 1) in (0, -1))
+    return next(fitting, LLONG)
+
+
 def value_type(declared: Type) -> Type:
     """The type of the value read from an object; a bit-field's is the least that holds it."""
     plain = declared.unqualified()
     if plain.bits is None:
         return plain
+    if "_BitInt" in plain.name:
+        return plain._replace(bits=None)
     if plain.name != "_Bool" and plain.bits <= 8:
         return SCHAR if plain.signed else UCHAR
     if plain.name == "_Bool":
@@ -143,9 +172,11 @@ def common(left: Type, right: Type) -> Type:
         return UNKNOWN
     if Shape.FLOAT in (left.shape, right.shape):
         return left if left.shape is Shape.FLOAT and right != FLOAT else right
-    if "_BitInt" in left.name + right.name and left != right:
-        return UNKNOWN
-    return max(promote(left), promote(right), key=lambda t: (t.size, not t.signed))
+    return max(
+        promote(left),
+        promote(right),
+        key=lambda t: (width_of(t), not t.signed, "_BitInt" not in t.name),
+    )
 
 
 def compatible(left: Type, right: Type) -> bool:
@@ -154,7 +185,7 @@ def compatible(left: Type, right: Type) -> bool:
         return False
     if (left.const, left.volatile, left.space) != (right.const, right.volatile, right.space):
         return False
-    if left.memory != right.memory:
+    if (left.memory, left.hints) != (right.memory, right.hints):
         return False
     if left.shape is Shape.RECORD:
         return left.tag is right.tag
@@ -210,10 +241,26 @@ def size_of(sized: Type) -> int | None:
         return None if element is None or sized.length is None else element * sized.length
     if sized.shape is not Shape.RECORD:
         return sized.size or None
-    if sized.tag is None or sized.tag.members is None:
+    extents = _extents(sized)
+    return None if extents is None else (max((e.stop for e in extents), default=0) + 7) // 8
+
+
+def offset_of(record: Type, name: str) -> int | None:
+    """The bytes before a member, looking through anonymous structs and unions."""
+    members = (record.tag.members or ()) if record.tag else ()
+    for member, extent in zip(members, _extents(record) or (), strict=False):
+        inner = None if member.name else offset_of(member.type, name)
+        if member.name == name or inner is not None:
+            return extent.start // 8 + (inner or 0)
+    return None
+
+
+def _extents(record: Type) -> list[range] | None:
+    """The bits that each member takes."""
+    if record.tag is None or record.tag.members is None:
         return None
-    bits = widest = 0
-    for member in sized.tag.members:
+    extents, bits = [], 0
+    for member in record.tag.members:
         width = member.type.bits
         if width is None:
             size = 0 if member.type.shape is Shape.ARRAY and not member.type.bound else None
@@ -223,6 +270,6 @@ def size_of(sized: Type) -> int | None:
             width = 8 * size
         if width == 0 or bits % 8 + width > 8:
             bits += -bits % 8
-        bits += width
-        widest = max(widest, width)
-    return ((widest if sized.tag.keyword == "union" else bits) + 7) // 8
+        extents.append(range(bits, bits + width))
+        bits = 0 if record.tag.keyword == "union" else bits + width
+    return extents

@@ -13,6 +13,7 @@ from collections.abc import Iterator, Mapping
 from sdcc_pcsp import spl
 from sdcc_pcsp.frontend.ir import ACCESSES, SEQUENCED, Expr, Kind, Op, Storage, Symbol
 from sdcc_pcsp.frontend.sites import Place, Site
+from sdcc_pcsp.frontend.temporaries import TEMPORARY, holder
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.managed.contracts import Contracts
 from sdcc_pcsp.managed.course import ENTRY, Course, Courses, sole_bank, substitute
@@ -66,9 +67,8 @@ class SplittingBuilder(StepBuilder):
         return self._split(expr, site, None)
 
     def _hoist(self, node: Expr, site: Site) -> spl.Part[Step]:
-        own = node.type._replace(tag=None) if node.type.shape is Shape.INTEGER else node.type
-        name = f"__pcsp_{self.hardware.cell.index}_t{node.first}_{node.last}"
-        part = self._split(node, site, Symbol(name, own, Storage.AUTO, node.first))
+        name = f"{TEMPORARY}{self.hardware.cell.index}_{node.first}_{node.last}"
+        part = self._split(node, site, Symbol(name, holder(node), Storage.AUTO, node.first))
         self._hoisted.add(node)
         return part
 

@@ -15,6 +15,7 @@ from sdcc_pcsp.emit.sites import Pieces
 from sdcc_pcsp.emit.text import Patch
 from sdcc_pcsp.frontend import dataflow
 from sdcc_pcsp.frontend.ir import ACCESSES, Expr, Kind, Op, Stmt
+from sdcc_pcsp.frontend.temporaries import TEMPORARY, holder
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.managed.demands import ENTERED, HELD, Task
 from sdcc_pcsp.managed.hardware import Hardware
@@ -92,8 +93,8 @@ class ManagedWriter(FunctionWriter):
             return pieces
         if expr.type.shape is Shape.VOID:
             return ["(", *self._or_copy(expr, pieces), f", {self._read()})"]
-        value = self._name(f"value{expr.first}_{expr.last}")
-        self._locals[value] = self._declarations.declare(expr.type, value, expr.first)
+        value = f"{TEMPORARY}{self._hardware.cell.index}_{expr.first}_{expr.last}_value"
+        self._locals[value] = self._declarations.declare(holder(expr), value, expr.first)
         return [f"({value} = (", *self._or_copy(expr, pieces), f"), {self._read()}, {value})"]
 
     def _is_movable(self, lvalue: Expr) -> bool:

@@ -13,7 +13,8 @@ from collections.abc import Hashable
 
 from sdcc_pcsp.frontend.constants import COMPARISONS
 from sdcc_pcsp.frontend.ir import LOOPS, Expr, Function, Kind, Op
-from sdcc_pcsp.frontend.types import Shape
+from sdcc_pcsp.frontend.temporaries import bitfield_of
+from sdcc_pcsp.frontend.types import Shape, width_of
 
 _IDENTITIES = {"+": 0, "-": 0, "|": 0, "^": 0, "<<": 0, ">>": 0, "*": 1, "/": 1}
 _BOOLEANS = ("_Bool", "__bit")
@@ -61,8 +62,10 @@ def _is_out_of_range(binary: Expr) -> bool:
     own = variable.type
     if own.shape is not Shape.INTEGER:
         return False
+    if bitfield_of(variable):
+        return True
     truth = own.name in _BOOLEANS or variable.op is Op.LOGICAL or variable.text in COMPARISONS
-    bits = 1 if truth else 8 * own.size
+    bits = 1 if truth else width_of(own)
     if binary.text in ("<<", ">>"):
         return constant is binary.operands[1] and constant.value >= bits
     least = -(1 << bits - 1) if own.signed and not truth else 0

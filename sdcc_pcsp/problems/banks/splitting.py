@@ -14,6 +14,7 @@ from itertools import islice, product
 from sdcc_pcsp.frontend import liveness, types
 from sdcc_pcsp.frontend.ir import SEQUENCED, Expr, Function, Op, Storage, Symbol
 from sdcc_pcsp.frontend.sites import Site
+from sdcc_pcsp.frontend.temporaries import TEMPORARY, least_holder
 from sdcc_pcsp.frontend.tokens import Span
 from sdcc_pcsp.frontend.types import Shape, Type
 from sdcc_pcsp.problems.banks.actions import Move
@@ -88,8 +89,8 @@ class Splitter:
 
     def temporary(self, node: Expr, narrowed: Type | None = None) -> Symbol:
         if node not in self._temporaries:
-            name = f"__pcsp_t{len(self._temporaries)}"
-            held = narrowed or _holder(node)
+            name = f"{TEMPORARY}{len(self._temporaries)}"
+            held = narrowed or least_holder(node)
             self._temporaries[node] = Symbol(name, held, Storage.AUTO, node.first)
         return self._temporaries[node]
 
@@ -169,7 +170,7 @@ class Splitter:
         if self.events(node).needs & kept or (node.op is Op.CAST and parent.op is Op.CALL):
             return False
         sizes = [n.type.size for n in self._outermost_accesses(node)]
-        held = _narrowed(node, parent) or _holder(node)
+        held = _narrowed(node, parent) or least_holder(node)
         return (
             bool(sizes) and held.size <= sum(sizes) and (node.op is not Op.CAST or len(sizes) > 1)
         )
@@ -188,32 +189,15 @@ def _accessed(node: Expr) -> Span:
     return Span(named.first, named.last)
 
 
-def _holder(node: Expr) -> Type:
-    """The smallest type that holds every value of a node and promotes as the node does."""
-    if node.op is Op.LOGICAL or node.text in ("!", "==", "!=", "<", ">", "<=", ">="):
-        return types.UCHAR
-    if node.op is Op.CONDITIONAL and node.type.shape is Shape.INTEGER:
-        for small in (types.UCHAR, types.SCHAR):
-            if all(_fits(arm, small) for arm in node.operands[1:]):
-                return small
-    if node.op is Op.COMMA:
-        return _holder(node.operands[-1])
-    return node.type._replace(tag=None) if node.type.shape is Shape.INTEGER else node.type
-
-
-def _fits(node: Expr, small: Type) -> bool:
-    if node.value is not None and node.type.size <= 2 and node.type.signed:
-        return 0 <= node.value < 128
-    held = _holder(node)
-    return (held.shape, held.size, held.signed) == (small.shape, small.size, small.signed)
-
-
 def _narrowed(node: Expr, parent: Expr) -> Type | None:
     """An assignment keeps only the low bytes of an integer, so its temporary need keep no more."""
     target = parent.type
     if parent.op is not Op.ASSIGN or parent.text not in _MODULAR or node is parent.operands[0]:
         return None
     both = target.shape is node.type.shape is Shape.INTEGER
-    if not both or target.size >= _holder(node).size or target.name in ("_Bool", "__bit"):
+    # Some releases store an enum of two values as a bool.
+    if not both or target.tag or target.name in ("_Bool", "__bit"):
+        return None
+    if target.size >= least_holder(node).size:
         return None
     return types.UCHAR if target.size == 1 else types.UINT if target.size == 2 else None
