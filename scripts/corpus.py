@@ -18,12 +18,15 @@ from pathlib import Path
 
 from scripts.move_into_banks import move_into_banks
 from scripts.rig import OURS, BuildError, measure
+from sdcc_pcsp.driver.toolchain import find_toolchain
 from sdcc_pcsp.errors import PcspError
 from sdcc_pcsp.frontend.depth import deep_recursion
 from sdcc_pcsp.frontend.flow import control_flow
 from sdcc_pcsp.frontend.ir import Unit
+from sdcc_pcsp.models.releases import Release
 from sdcc_pcsp.models.targets import Options, target_for
 from sdcc_pcsp.parsing import parse
+from sdcc_pcsp.settings import Settings
 
 Result = tuple[str, str]  # a verdict, and what went wrong if that is a failure
 _FAILURES = ("not parsed", "refused", "wrong")
@@ -33,9 +36,13 @@ def _sdcc(port: str, flags: list[str], *words: str) -> subprocess.CompletedProce
     return subprocess.run(["sdcc", f"-m{port}", *flags, *words], capture_output=True, check=False)
 
 
+def _release() -> Release:
+    return find_toolchain(Settings()).release()
+
+
 def _parse(path: Path, port: str, flags: list[str]) -> Unit:
     preprocessed = _sdcc(port, flags, "-E", "-x", "c", str(path))
-    target = target_for(Options(port, tuple(flags)))
+    target = target_for(Options(port, tuple(flags), _release()))
     if preprocessed.returncode or target is None:
         raise PcspError("cannot be preprocessed")
     text = preprocessed.stdout.decode("latin-1")
