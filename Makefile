@@ -22,9 +22,9 @@ bench: tools $(INSTALLED)
 	$(BIN)/python -m scripts.bench_features
 	$(BIN)/python -m scripts.bench_solver --plot build/solver-benchmark.png
 
-# Each argument is COMMAND:PACKAGE. The host's C compiler supplies the expected values.
+# Each argument is COMMAND[,OTHER_NAME]:PACKAGE. The host's C compiler supplies the expected values.
 tools:
-	@sh scripts/require_tools.sh sdcc:sdcc sz80:sdcc-ucsim gcc:gcc
+	@sh scripts/require_tools.sh sdcc:sdcc ucsim_z80,sz80:sdcc-ucsim gcc:gcc
 
 test-tools: tools
 	@sh scripts/require_tools.sh cmake:cmake

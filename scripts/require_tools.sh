@@ -1,10 +1,11 @@
 #!/bin/sh
 # Install the Debian package of each missing command, or say what to install.
-# usage: require_tools.sh [python] COMMAND:PACKAGE...
+# usage: require_tools.sh [python] COMMAND[,OTHER_NAME]:PACKAGE...
 set -eu
 
 missing=
 for need in "$@"; do
+    names=${need%%:*}
     if [ "$need" = python ]; then
         python=${PYTHON:-python3}
         if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
@@ -13,7 +14,7 @@ for need in "$@"; do
         fi
         # Debian ships the part of venv that installs pip separately.
         "$python" -c 'import ensurepip' 2>/dev/null || missing="$missing python3-venv"
-    elif ! command -v "${need%%:*}" >/dev/null; then
+    elif ! { command -v "${names%%,*}" || command -v "${names#*,}"; } >/dev/null; then
         missing="$missing ${need#*:}"
         # Debian's gcc only recommends the C library's headers.
         [ "$need" != gcc:gcc ] || missing="$missing libc6-dev"

@@ -5,6 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
+from scripts.rig.simulators import simulator
+from sdcc_pcsp.driver.toolchain import find_toolchain
+from sdcc_pcsp.settings import Settings
+
 TESTDATA = Path(__file__).resolve().parents[2] / "testdata"
 BOARD = TESTDATA / "board"
 
@@ -38,24 +42,24 @@ class Port:
 _HC08_LINK = ("--out-fmt-ihx", "--stack-loc", "0x4fff")
 
 PORTS = {
-    "z80": Port(("sz80",), "_"),
-    "hc08": Port(("shc08",), link_flags=_HC08_LINK),
-    "mcs51": Port(("s51",), ram="xram"),
-    "s08": Port(("shc08", "-t", "HCS08"), link_flags=_HC08_LINK),
+    "z80": Port(simulator("ucsim_z80"), "_"),
+    "hc08": Port(simulator("ucsim_m68hc08"), link_flags=_HC08_LINK),
+    "mcs51": Port(simulator("ucsim_51"), ram="xram"),
+    "s08": Port(simulator("ucsim_m68hc08", "HCS08"), link_flags=_HC08_LINK),
     "sm83": Port(
-        ("sz80", "-t", "LR35902"),
+        simulator("ucsim_z80", "LR35902"),
         "_",
         ram="xram",
         ram_window=0xA000,
         rom_window=0x5000,
         registers=0xB000,
     ),
-    "z180": Port(("sz80", "-t", "Z180"), "_"),
-    "z80n": Port(("sz80", "-t", "Z80N"), "_"),
-    "ez80_z80": Port(("sz80", "-t", "EZ80"), "_"),
-    "r2k": Port(("sz80", "-t", "R2K"), "_"),
-    "r2ka": Port(("sz80", "-t", "R2K"), "_"),
-    "r3ka": Port(("sz80", "-t", "R3KA"), "_"),
+    "z180": Port(simulator("ucsim_z80", "Z180"), "_"),
+    "z80n": Port(simulator("ucsim_z80", "Z80N"), "_"),
+    find_toolchain(Settings()).release().ez80_port: Port(simulator("ucsim_z80", "EZ80"), "_"),
+    "r2k": Port(simulator("ucsim_rxk", "R2K"), "_"),
+    "r2ka": Port(simulator("ucsim_rxk", "R2K"), "_"),
+    "r3ka": Port(simulator("ucsim_rxk", "R3KA"), "_"),
 }
 
 # The ports that every test and benchmark covers.

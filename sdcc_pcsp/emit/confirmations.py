@@ -70,9 +70,14 @@ class Confirmations:
             while own.shape in (Shape.POINTER, Shape.ARRAY):
                 own, depth = own.inner, depth + 1
             # Assigning to the temporary is enough to confirm a struct, or a kind of memory.
-            if own.is_arithmetic and own.name not in ("__bit", "__fixed16x16"):
-                declared = operand.operands[0].type if operand.op in ACCESSES else operand.type
-                stand_in = ("*" * depth, *self._stand_in(operand))
+            declared = operand.operands[0].type if operand.op in ACCESSES else own
+            is_own_kind = declared.memory == "__sfr" or own.name in ("__bit", "__fixed16x16")
+            if own.is_arithmetic and not is_own_kind:
+                # To the `_Generic` of 4.6, the address after `__at` is a part of the type.
+                is_fixed = own.size == 1 or "_BitInt" in own.name
+                is_fixed &= any(n.symbol and n.symbol.absolute for n in operand.walk())
+                spell = self._of_type if is_fixed and declared.bits is None else self._stand_in
+                stand_in = ("*" * depth, *spell(operand))
                 yield _check(stand_in, own, _is_constant(operand), declared.bits is not None)
 
     def _stand_in(self, node: Expr) -> _Text:

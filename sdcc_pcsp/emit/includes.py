@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-_MARKER = re.compile(r'^# (\d+) "((?:[^"\\\n]|\\.)*)"((?: \d)*)[ \t]*\n', re.M)
-_ENTERS, _RETURNS, _SYSTEM = "1", "2", "3"  # the flags of a line marker
+_MARKER = re.compile(r'^#(?:line)? (\d+) "((?:[^"\\\n]|\\.)*)"((?: \d)*)[ \t]*\n', re.M)
+_SYSTEM = "3"  # the flag of a line marker; since 4.3, none says that a file is entered or left
 
 
 class Header(NamedTuple):
@@ -19,16 +19,16 @@ class Header(NamedTuple):
 
 def system_headers(text: str) -> list[Header]:
     headers: list[Header] = []
-    depth, name, start = 0, "", 0
+    includer, entered = "", None
     for marker in _MARKER.finditer(text):
-        flags = marker[3].split()
-        if _ENTERS in flags and (depth or _SYSTEM in flags):
-            if not depth:
-                name, start = re.split(r"[/\\]", marker[2])[-1], marker.start()
-            depth += 1
-        elif _RETURNS in flags and depth:
-            depth -= 1
-            headers += [] if depth else [Header(name, start, marker.start())]
+        if entered is None and _SYSTEM in marker[3] and marker[2] != includer:
+            entered = marker
+        elif entered is None:
+            includer = marker[2]
+        elif marker[2] == includer:
+            name = re.split(r"[/\\]", entered[2])[-1]
+            headers.append(Header(name, entered.start(), marker.start()))
+            entered = None
     return headers
 
 

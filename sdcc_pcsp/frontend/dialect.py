@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container, Mapping
+from functools import cache
 
 from pycparser.c_lexer import Token
 
@@ -65,14 +66,16 @@ _PUNCTUATION = {
 _INFIX = {"+", "-", "/", "%", "|", "&", "^", "<<", ">>"}
 
 
-def standards(flagged: int, tokens: Tokens) -> list[int]:
-    """The year of the C standard that the flags name, and of each that a pragma changes it to."""
-    named = (re.match(r"std_(?:sdcc|c)(\d\w)", pragma.text) for pragma in tokens.pragmas)
-    return [flagged, *(standard_year(match[1]) for match in named if match)]
+def _standards(flagged: int, tokens: Tokens) -> dict[int, int]:
+    """The year of the C standard, by the token from which the flags or a pragma make it hold."""
+    named = ((p.token, re.match(r"std_(?:sdcc|c)(\d\w)", p.text)) for p in tokens.pragmas)
+    return {0: flagged} | {token: standard_year(match[1]) for token, match in named if match}
 
 
-def keywords(standard: int) -> Mapping[str, str]:
-    return _KEYWORDS_23 if standard >= 2023 else _KEYWORDS_99 if standard >= 1999 else _KEYWORDS_89
+@cache
+def _kinds(standard: int) -> Mapping[str, str]:
+    words = _KEYWORDS_23 if standard >= 2023 else _KEYWORDS_99 if standard >= 1999 else _KEYWORDS_89
+    return {**words, **_PUNCTUATION}
 
 
 def standard_year(digits: str) -> int:
@@ -83,21 +86,26 @@ def standard_year(digits: str) -> int:
 class Dialect:
     """Translates runs of one unit's tokens. `spaces` grows as the unit declares them."""
 
-    def __init__(self, tokens: Tokens, words: Mapping[str, str], spaces: Container[str]) -> None:
+    def __init__(self, tokens: Tokens, standard: int, spaces: Container[str]) -> None:
         self._tokens = tokens
-        self._kinds = {**words, **_PUNCTUATION}
+        self.standards = _standards(standard, tokens)
+        self._kinds = _kinds(self.standard_at(len(tokens.values)))
         self._spaces = spaces
-        self.is_c23 = words is _KEYWORDS_23
+
+    def standard_at(self, token: int) -> int:
+        return self.standards[max(start for start in self.standards if start <= token)]
 
     def is_identifier(self, value: str) -> bool:
         return value not in self._kinds and is_word(value) and not value.endswith("__endasm")
 
     def translate(self, first: int, last: int) -> list[Token]:
-        values, kinds = self._tokens.values, self._kinds
+        values, kinds = self._tokens.values, _kinds(self.standard_at(first))
         translated = []
         index = first
         while index <= last:
             value, end = values[index], index
+            if index in self.standards:
+                kinds = _kinds(self.standards[index])
             kind = kinds.get(value) or self._classify(value)
             if kind == "WITH_OPERAND":
                 end = self._operand_end(index + 1, last)

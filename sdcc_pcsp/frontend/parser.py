@@ -96,15 +96,18 @@ class Parser(c_parser.CParser):
         self._run: list[Token] = []
 
     def item(self, span: Span) -> list[Node]:
-        nodes: list[Node] = self._parse_run(span, self._parse_external_declaration)
+        nodes: list[Node] = self._parse_run(span, self._parse_external_declaration, declares=True)
         return nodes
 
     def expression(self, span: Span) -> Node:
         return self._parse_run(span, self._parse_expression)
 
-    def _parse_run(self, span: Span, rule: Callable[[], Node]) -> Node:
+    def _parse_run(self, span: Span, rule: Callable[[], Node], *, declares: bool = False) -> Node:
         self._run = self._sdcc.translate(*span)
         self._scope_stack = [{}]
+        opening = self._run[0]
+        if declares and opening.type == "ID" and not self._is_typedef(opening.value):
+            self._run.insert(0, Token("INT", "int", 0, opening.column, ""))  # implicit int
         self._typedef_checked_token = None
         remaining = iter(self._run)
         self._tokens = c_parser._TokenStream(lambda: next(remaining, None))
@@ -140,7 +143,9 @@ class Parser(c_parser.CParser):
         return super()._fix_decl_name_type(decl, typename or [c_ast.IdentifierType(["int"])])
 
     def _is_inferred_auto(self, spec: Node) -> bool:
-        return self._sdcc.is_c23 and super()._is_inferred_auto(spec)
+        return self._sdcc.standard_at(self._next_index()) >= 2023 and super()._is_inferred_auto(
+            spec
+        )
 
     def _parse_attribute_specifier_sequence(self) -> list[Node]:
         found = []

@@ -10,7 +10,7 @@ from pycparser import c_ast
 from sdcc_pcsp.errors import SourceError
 from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.declarators import Language
-from sdcc_pcsp.frontend.dialect import Dialect, keywords, standards
+from sdcc_pcsp.frontend.dialect import Dialect
 from sdcc_pcsp.frontend.expressions import ExpressionReader
 from sdcc_pcsp.frontend.ir import Function, Storage, Symbol, Unit
 from sdcc_pcsp.frontend.parser import Parser, split_items
@@ -30,8 +30,7 @@ class UnitReader:
         self._tokens = tokens
         self._spaces: dict[str, Space] = {}
         self._scopes = Scopes(self._recall)
-        self._standards = standards(language.standard, tokens)
-        self._dialect = Dialect(tokens, keywords(self._standards[-1]), self._spaces)
+        self._dialect = Dialect(tokens, language.standard, self._spaces)
         self._parser = Parser(tokens, self._dialect, self._scopes.is_typedef)
         self._expressions = ExpressionReader(tokens, language, self._scopes, self._spaces)
         self._statements = StatementReader(tokens, self._parser, self._scopes, self._expressions)
@@ -72,7 +71,7 @@ class UnitReader:
             self._expressions.sugared,
             self._skipped,
             self._scopes.find_global,
-            mixed_declarations=min(self._standards) >= 1999,
+            mixed_declarations=min(self._dialect.standards.values()) >= 1999,
         )
 
     def _recall(self, name: str) -> None:

@@ -58,6 +58,10 @@ class Release(NamedTuple):
         """Whether it reads `-std=c99`, `-include x.h` and `--option=value`."""
         return self._since(4, 2, 3)
 
+    @property
+    def ez80_port(self) -> str:
+        return "ez80" if self._since(4, 5, 11) else "ez80_z80"
+
     def reads_standard(self, flag: str) -> bool:
         """Whether a flag that names a C standard has any effect. One that has none is ignored."""
         return self.has_gcc_spellings or re.fullmatch(_FIXED_STANDARDS, flag) is not None

@@ -10,7 +10,7 @@ import sys
 
 import pytest
 
-from tests.driver.harness import BANKED, OURS, STOCK, both, project, run, write
+from tests.driver.harness import BANKED, DEPENDENCY_FLAG, OURS, STOCK, both, project, run, write
 
 
 def is_ours(result):
@@ -27,7 +27,7 @@ def is_ours(result):
         "main.c -c -msm83 -MMD -Wp,-MP -o out/x.c.rel -Wa-pogn,-Iout",
         "-mz80 -MD -c main.c -o out/x.o --include extra.h --dump-i-code",
         "-MMD -c main.c -o out/a,b.rel",
-        "-Wp,-MD,out/x.dep -x c -c main.txt",
+        f"{DEPENDENCY_FLAG}out/x.dep -x c -c main.txt",
         "-ms08 -c 'my src/a-b.c' -o 'my out/' --debug --no-such-option",
     ],
 )
@@ -66,7 +66,7 @@ def test_sdccs_messages_appear_once(flags, more, tmp_path):
     assert ours.status == stock.status
 
     def places(output):
-        return re.findall(rb"^\S+(?: :)? (?:warning|error|syntax error|fatal error)", output, re.M)
+        return re.findall(rb"^\S+ ?: (?:warning|error|syntax error|fatal error)", output, re.M)
 
     assert (places(ours.stdout), places(ours.stderr)) == (
         places(stock.stdout),
@@ -149,7 +149,7 @@ def test_an_interrupt_leaves_nothing_behind(tool, number, tmp_path):
     stalling = f"""#!{sys.executable}
 import os, sys
 if "-fpreprocessed" not in sys.argv and {tool!r} == "sdcpp":
-    os.execvp("sdcpp", sys.argv)
+    os.execvp("sdcpp", ["sdcpp", *sys.argv[1:]])
 if {tool!r} == "sdasz80":
     open("main.rel", "w").write("partial")
 os.write(os.open("started", os.O_WRONLY), b"x")

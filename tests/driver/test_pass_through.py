@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.driver.harness import OURS, PLAIN, STOCK, both, project, run
+from tests.driver.harness import DEPENDENCY_FLAG, OURS, PLAIN, STOCK, both, project, run
 
 
 @pytest.mark.parametrize(
@@ -25,7 +25,7 @@ from tests.driver.harness import OURS, PLAIN, STOCK, both, project, run
         "-MMD -Wp,-MP -c main.c -o out/x.c.rel",
         "-MD -c main.c -o out/",
         "-MMD -c main.c -o out/a,b.rel",
-        "-Wp,-MD,out/x.dep -c main.c",
+        f"{DEPENDENCY_FLAG}out/x.dep -c main.c",
         "-mz80 -c main.c -o out/x.o --debug",
         "-c 'my src/a-b.c' -o 'my out/'",
         "-D A=1 -I out --include extra.h --code-loc 0x100 --disable-warning 85 -c main.c",

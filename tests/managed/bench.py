@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from scripts.rig import TESTDATA
 from scripts.rig.commands import call
+from scripts.rig.simulators import simulator
 
 DATA = TESTDATA / "managed"
 MANAGED = (sys.executable, "-m", "sdcc_pcsp", "--pcsp-manage")
@@ -25,7 +26,7 @@ class Device(NamedTuple):
     unlock: int | None = None
 
 
-_S51 = ("s51", "-t", "8051")
+_S51 = simulator("ucsim_51", "8051")
 DEVICES = {
     "f120": Device(("-mmcs51", "-DF120"), _S51, "sfr", 0x84, range(0xC8, 0xCE), 0x90, 0xA0, 3),
     "nuvoton": Device(
@@ -34,7 +35,7 @@ DEVICES = {
     "z80": Device(
         # Stock SDCC 4.2 keeps a byte in IY and then loads an address over it.
         ("-mz80", "--reserve-regs-iy", "--max-allocs-per-node", "100"),
-        ("sz80",),
+        simulator("ucsim_z80"),
         "rom",
         0x7000,
         range(0x5000, 0x5006),
