@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,15 +17,27 @@ SOURCE_SUFFIXES = (".c", ".h")
 def refuse_overwriting(path: str, inputs: Iterable[str] = (), *, with_c: bool = False) -> None:
     """Raise PcspError if `path` is one of `inputs`, under whatever name, or any other C file.
 
-    `with_c` says that C is to be written, which may replace the C that an earlier run wrote.
+    `with_c` says that preprocessed C is to be written, which may replace what an earlier run wrote.
     """
     if not os.path.isfile(path):
         return
+    refuse_overwriting_inputs(path, inputs)
+    names = (path, os.path.realpath(path))
+    is_c = any(name.lower().endswith(SOURCE_SUFFIXES) for name in names)
+    if is_c and not (with_c and _is_preprocessed(path)):
+        raise _error("this is a C source or header; write somewhere else, or remove it", path)
+
+
+def refuse_overwriting_inputs(path: str, inputs: Iterable[str]) -> None:
+    """`path` exists."""
     if any(os.path.exists(each) and os.path.samefile(path, each) for each in inputs):
         raise _error("this is one of the inputs; write somewhere else", path)
-    names = (path, os.path.realpath(path))
-    if not with_c and any(name.lower().endswith(SOURCE_SUFFIXES) for name in names):
-        raise _error("this is a C source or header; write somewhere else", path)
+
+
+def _is_preprocessed(path: str) -> bool:
+    with open(path, "rb") as file:
+        data = file.read()
+    return not data.strip() or re.search(rb'^#(line)? \d+ "', data, re.M) is not None
 
 
 def write_atomically(

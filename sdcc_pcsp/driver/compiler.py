@@ -118,8 +118,11 @@ def compile_handoff(
 
 
 def _compile_soundly(toolchain: Toolchain, line: CommandLine, source: str, text: str) -> Compiled:
-    """Where SDCC's allocation of registers is visibly faulty, have it search for another."""
+    """Where SDCC is visibly at fault, have it take another way."""
     first = compile_text(toolchain, line, source, text)
+    if first.run.status and b"genconstprop" in first.run.stderr:  # an internal error of that pass
+        line = parse_command_line([*line.without(()), "--nogenconstprop"])
+        first = compile_text(toolchain, line, source, text)
     problem = suspicion(first.assembly)
     if problem is None:
         return first

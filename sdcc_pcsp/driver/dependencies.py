@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 
-from sdcc_pcsp.driver.arguments import CommandLine
+from sdcc_pcsp.driver.arguments import CommandLine, split_suffix
 from sdcc_pcsp.driver.preprocess import harmless
 from sdcc_pcsp.driver.preprocessor_options import (
     REFINES_DEPENDENCIES,
@@ -30,8 +30,9 @@ def write_dependencies(toolchain: Toolchain, line: CommandLine, stdin: bytes | N
             kind, path = kind if option.name == "-MF" else option.name, option.value or path
     if line.has("-MD"):
         kind, path, target = line.values("-MD")[-1], line.dependency_file, line.dependency_target
-    if not (kind and path) or line.has("--c1mode"):
+    if not kind or line.has("--c1mode"):
         return Finished(0)
+    path = path or f"{split_suffix(os.path.basename(line.sources[0]))[0]}.d"
     # -Wp cannot carry every name. One of the same length gets the same line breaks.
     stand_in = "@" * len(os.fsencode(target))
     refinements += [f"-Wp-MT,{stand_in}"] if target else []

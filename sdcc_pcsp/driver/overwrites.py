@@ -18,7 +18,7 @@ from sdcc_pcsp.driver.preprocessor_options import (
     shell_words,
     unquoted,
 )
-from sdcc_pcsp.writing import refuse_overwriting
+from sdcc_pcsp.writing import refuse_overwriting, refuse_overwriting_inputs
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,11 +37,13 @@ def refuse_stray_words(toolchain: Toolchain, line: CommandLine) -> None:
         return
     options = preprocessor_options(line)
     advice = "; -Wp and --include hand their words on unquoted"
-    if asked := next((option for option in options if option.name in WRITES_DEPENDENCIES), None):
+    asked = next((option for option in options if option.name in WRITES_DEPENDENCIES), None)
+    if asked or any(option.is_long for option in options):
         release = toolchain.release()
-        options = preprocessor_options(line, release.md_takes_file)
-        form = "FILE" if release.md_takes_file else "-MF,FILE"
-        advice = f"; for {release}, write -Wp,{asked.name},{form} or just {asked.name}"
+        options = preprocessor_options(line, release)
+        form = "FILE" if release.has_old_preprocessor else "-MF,FILE"
+        if asked:
+            advice = f"; for {release}, write -Wp,{asked.name},{form} or just {asked.name}"
     strays = [option.value for option in options if option.name == STRAY]
     # With more than one of these, the preprocessor stops before it gets to the source.
     if not strays and len(parts := _parts_of_dependency_names(line)) == 1:
@@ -62,8 +64,15 @@ def refuse_overwrites(toolchain: Toolchain, line: CommandLine, text: str | None)
         text = preprocess_for_build(toolchain, line, None).text
     inputs += included_files(text or "")
     preprocesses = line.has("-E") and not line.has("-M")
+    # This is how a build generates a header, and its result looks like any other.
+    unmarked = line.has("-d") or any(
+        o.name.startswith(("-P", "-d")) for o in preprocessor_options(line)
+    )
     for path in existing:
-        refuse_overwriting(path, inputs, with_c=preprocesses and path == line.output)
+        if preprocesses and path == line.output and unmarked:
+            refuse_overwriting_inputs(path, inputs)
+        else:
+            refuse_overwriting(path, inputs, with_c=preprocesses and path == line.output)
 
 
 def _outputs(line: CommandLine) -> Iterator[str]:

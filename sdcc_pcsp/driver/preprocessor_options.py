@@ -14,6 +14,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
+    from sdcc_pcsp.models.releases import Release
+
 STRAY = ""  # the name of a word that belongs to no option
 WRITES_DEPENDENCIES = ("-MD", "-MMD")
 REFINES_DEPENDENCIES = ("-MP", "-MT", "-MQ")
@@ -25,45 +27,54 @@ _WITH_VALUE = (
     *("-imacros", "-isystem", "-iquote", "-idirafter", "-iprefix", "-iwithprefixbefore"),
     *("-iwithprefix", "-isysroot", "-imultilib"),
 )
-_SYNONYMS = {"--write-dependencies": "-MD", "--write-user-dependencies": "-MMD", "--output": "-o"}
+_SYNONYMS = {
+    "--write-dependencies": "-MD", "--write-user-dependencies": "-MMD", "--dependencies": "-M",
+    "--user-dependencies": "-MM", "--output": "-o", "--no-line-commands": "-P", "--dump": "-d",
+    "--define-macro": "-D", "--undefine-macro": "-U", "--assert": "-A", "--language": "-x",
+    "--include": "-include", "--imacros": "-imacros", "--include-directory": "-I",
+    "--include-directory-after": "-idirafter", "--include-prefix": "-iprefix",
+}  # fmt: skip
 _QUOTED_BY_SDCC = ("-D", "-U", "-I", "-A", "-d")
 _SHELL_WORD = r"""(?:\\.|"[^"]*"|'[^']*'|\S)+"""
 
 
 class Option:
-    """`words` are still quoted for the shell. `origins` has the argument that each came from."""
+    """`words` are still quoted for the shell, and spell a long option in its short form.
 
-    __slots__ = ("name", "origins", "value", "words")
+    `origins` has the argument that each came from.
+    """
+
+    __slots__ = ("is_long", "name", "origins", "value", "words")
 
     def __init__(self, word: str, origin: Argument) -> None:
+        long, _, value = word.partition("=")
+        self.is_long = long in _SYNONYMS
+        word = _SYNONYMS[long] + value if self.is_long else word
         self.words, self.origins = [word], [origin]
         plain = unquoted(word)
-        long, _, value = plain.partition("=")
-        plain = _SYNONYMS[long] + value if long in _SYNONYMS else plain
         self.name = next((name for name in _WITH_VALUE if plain.startswith(name)), plain)
         self.name = self.name if plain.startswith("-") and plain != "-" else STRAY
         self.value = plain[len(self.name) :]
 
 
-def preprocessor_options(line: CommandLine, md_takes_file: bool | None = None) -> list[Option]:
-    """`md_takes_file` says whether -MD and -MMD take the next word, which depends on the release.
-    With None they do if it is bare, which is what the user meant."""
+def preprocessor_options(line: CommandLine, release: Release | None = None) -> list[Option]:
+    """As `release` reads them. Without one, as the user meant them: -MD takes a bare word."""
+    is_old = release is not None and release.has_old_preprocessor
     options: list[Option] = []
     waiting = None
     for origin in line.arguments:
         for word in _words(origin):
             option = Option(word, origin)
-            if waiting and (waiting.name in _WITH_VALUE or md_takes_file or option.name == STRAY):
+            if waiting and (waiting.name in _WITH_VALUE or is_old or option.name == STRAY):
                 waiting.value = unquoted(word)
                 waiting.words.append(word)
                 waiting.origins.append(origin)
                 waiting = None
                 continue
             options.append(option)
-            may_take = option.name in WRITES_DEPENDENCIES and md_takes_file is not False
-            waiting = (
-                option if may_take or (option.name in _WITH_VALUE and not option.value) else None
-            )
+            takes = option.name in _WITH_VALUE and not option.value
+            takes |= option.name in WRITES_DEPENDENCIES and (is_old or release is None)
+            waiting = option if takes and not (is_old and option.is_long) else None
     return options
 
 

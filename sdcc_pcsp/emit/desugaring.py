@@ -1,8 +1,9 @@
-"""Spells three newer constructs in older C, so that no later stage has to know of them.
+"""Spells newer constructs in older C, so that no later stage has to know of them.
 
     if (int x = f(); x > 1) S         { int x = f(); if (x > 1) S }
     y = a ?: b;                       { int t; y = (t = a) ? t : b; }
     g(&(struct pair){a, 2});          struct pair o; g(&(*(o.x = a, o.y = 2, &o)));
+    return c ? s0 : s1;               { struct pair t; t = (c ? s0 : s1); return t; }
 
 SDCC fills a compound literal at the top of its block, before any select. And the braces that we
 put round a statement would end the literal's life.
@@ -65,18 +66,26 @@ class _Desugarer:
         initial = [d.init for d in statement.declarators if d.init and d.init not in evaluated]
         for root in (*evaluated, *initial):
             nodes, runs = list(root.walk()), root in evaluated
-            decayed = {n.operands[0] for n in nodes if n.op is Op.ADDRESS and not n.text}
+            users = {n.operands[0]: n for n in nodes if n.op in (Op.ADDRESS, Op.LOAD)}
             for node in reversed(nodes):
                 if node.op is Op.CONDITIONAL and node.operands[1].text == OMITTED:
                     declared += self._conditional(node) if runs else ()
                 elif node.op is Op.COMPOUND and (node.type.space or (runs and not node.text)):
-                    declared += self._literal(node, node in decayed, statement.kind in LOOPS)
+                    declared += self._literal(node, users.get(node), statement.kind in LOOPS)
                     outlives = True
+        own: list[Piece] = [copy(self._tokens, statement.first, statement.last)]
+        if statement.kind is Kind.RETURN and statement.expr and _is_unnamed_struct(statement.expr):
+            name = f"{TEMPORARY}{statement.first}_result"
+            declared += [
+                self._declarations.declare(statement.expr.type, name, statement.first),
+                "; ",
+            ]
+            value = copy(self._tokens, statement.first + 1, statement.last - 1)
+            own, outlives = [f"{name} = (", value, f"); return {name};"], False
         if declared:
-            own = copy(self._tokens, statement.first, statement.last)
             labelled = self._tokens.values[statement.first - 1] == ":"
-            pieces = ["; " * labelled, *declared, own]
-            pieces = pieces if in_block and outlives else ["{ ", *declared, own, " }"]
+            pieces = ["; " * labelled, *declared, *own]
+            pieces = pieces if in_block and outlives else ["{ ", *declared, *own, " }"]
             self._patches.append(Patch(statement.first, statement.last, pieces))
 
     def _conditional(self, node: Expr) -> list[Piece]:
@@ -91,8 +100,8 @@ class _Desugarer:
         self._patches.append(Patch(node.first, node.last, pieces))
         return [self._declarations.declare(holder(test), name, test.first), "; "]
 
-    def _literal(self, node: Expr, decays: bool, repeated: bool) -> list[Piece]:
-        """Returns the declaration of the object that takes its place."""
+    def _literal(self, node: Expr, user: Expr | None, repeated: bool) -> list[Piece]:
+        """Returns the declaration of the object that takes its place. `user` is its parent."""
         tokens, init = self._tokens, node.operands[0]
         name, layout = f"__pcsp_literal{node.first}", lay_out(node.type, init)
         varying = [] if node.text else [(p, v) for p, v in layout.values if not _is_constant(p, v)]
@@ -104,15 +113,21 @@ class _Desugarer:
             raise tokens.error(node.first, "cannot match this literal's values to its members")
 
         is_whole = _is_all_stored(node.type, layout)
+        # A designator can override an earlier value, which is stored after the declaration's.
+        stores_all = is_whole or repeated or any(each.designators for each in init.walk())
         stores: list[Piece] = []
         for (part, value), path in zip(layout.values, layout.paths, strict=True):
-            if not _is_constant(part, value) or (part.is_scalar and (is_whole or repeated)):
+            if not _is_constant(part, value) or (part.is_scalar and stores_all):
                 place = name + spell_path(path)
                 if part.const and part.bits is None:
                     pointer = types.pointer_to(part.unqualified())
                     place = f"*({self._declarations.declare(pointer, '', node.first)})&{place}"
                 stores += [f"{place} = (", copy(tokens, value.first, value.last), "), "]
-        opening, closing = ("(", f"&{name}[0])") if decays else ("(*(", f"&{name}))")
+        opening, closing = "(*(", f"&{name}))"
+        if user and user.op is Op.LOAD:  # SDCC passes and returns a struct wrongly after a `*`
+            opening, closing = "(", f"{name})"
+        elif user and not user.text:
+            opening, closing = "(", f"&{name}[0])"
         self._patches.append(Patch(node.first, node.last, [opening, *stores, closing]))
 
         declaration = self._declare(node, node.type.unqualified(), name)
@@ -141,6 +156,12 @@ def _hosts(statement: Stmt, *, in_block: bool) -> Iterator[tuple[Stmt, bool]]:
     labels = in_block and statement.kind in (Kind.LABEL, Kind.CASE)
     for inner in statement.body:
         yield from _hosts(inner, in_block=labels or statement.kind is Kind.BLOCK)
+
+
+def _is_unnamed_struct(result: Expr) -> bool:
+    """SDCC returns only a named struct reliably, and a select can put any other behind a comma."""
+    is_named = result.op is Op.LOAD and result.operands[0].op is Op.NAME
+    return result.type.shape is Shape.RECORD and not is_named
 
 
 def _is_constant(part: Type, value: Expr) -> bool:

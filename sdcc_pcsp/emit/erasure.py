@@ -31,7 +31,9 @@ def erase(unit: Unit, target: Target, switching: Container[str]) -> tuple[str, s
     for index, value in enumerate(tokens.values):
         if value in since and index > since[value]:
             patches.append(Patch(index, index, ["const" if value in made_const else " "]))
-    patches += [Patch(end, end, [f") {memory} "]) for end, memory in unit.typeofs.items()]
+    patches += [
+        Patch(end, end, [f"{tokens.values[end]} {memory} "]) for end, memory in unit.typeofs.items()
+    ]
     confirmations, plain, confirmed = Confirmations(unit), [], []
     for whole, chosen, operand in unit.selections:
         choice: list[Piece] = ["(", copy(tokens, *chosen), ")"]

@@ -66,7 +66,7 @@ class TypeReader:
             case c_ast.IdentifierType():
                 return self._basic(node)
             case c_ast.PtrDecl():
-                return self._qualify(self.pointer_to(self.read(node.type)), node.quals)
+                return self._qualify(self._pointer(node.type), node.quals)
             case c_ast.ArrayDecl():
                 return self._array(node)
             case c_ast.FuncDecl():
@@ -93,12 +93,26 @@ class TypeReader:
         named = self.read(node.expr) if is_type else self._evaluate(node.expr).type
         if node.op == "typeof_unqual":
             return named.unqualified()
-        if is_type or not named.memory:
+        if is_type:
             return named
-        if named.space:  # without its memory, the object could not be reached in the bank
-            self.typeofs[self._tokens.partner[node.coord.column + 1]] = named.memory
-            return named
+        if named.space:
+            return named.qualified_like(types.VOID._replace(hints=frozenset([types.FROM_TYPEOF])))
         return named.unqualified().qualified_like(named._replace(memory=""))
+
+    def in_place(self, node: Node, own: Type) -> Type:
+        """`own`, read from `node`, as the type of a static object or of what is pointed at.
+
+        These keep the bank of a `typeof`, and could not be reached there without its memory.
+        """
+        if types.FROM_TYPEOF not in own.hints:
+            return own
+        while isinstance(node, c_ast.TypeDecl | c_ast.ArrayDecl):
+            node = node.type
+        first = node.coord.column
+        last = self._tokens.partner[first + 1] if isinstance(node, c_ast.TypeOf) else first
+        if own.memory:
+            self.typeofs[last] = own.memory
+        return own.settled()
 
     def pointer_to(self, target: Type) -> Type:
         pointer = types.pointer_to(target)
@@ -110,7 +124,7 @@ class TypeReader:
         self, node: Node, old_style: list[Node] | None = None
     ) -> tuple[Type, list[Symbol]]:
         """A function's type and its parameters, which are declared in the current scope."""
-        result = self.read(node.type)
+        result = self.read(node.type).outside_banks()
         written = node.args.params if node.args else []
         declared = {decl.name: decl for decl in old_style or ()}
         parameters = []
@@ -119,8 +133,6 @@ class TypeReader:
                 continue
             decl = declared.get(parameter.name, parameter)
             own = types.INT if isinstance(decl, c_ast.ID) else self._parameter(decl.type)
-            if own.shape in (Shape.ARRAY, Shape.FUNCTION):
-                own = self.pointer_to(own.inner if own.shape is Shape.ARRAY else own)
             if own.shape is not Shape.VOID:
                 token = (name_token(decl) if decl.name else None) or 0
                 symbol = Symbol(decl.name or "", own, Storage.AUTO, token, defined=True)
@@ -137,7 +149,15 @@ class TypeReader:
     def _parameter(self, node: Node) -> Type:
         """The length of an array does not count, and may name a later parameter."""
         is_array = isinstance(node, c_ast.ArrayDecl)
-        return self.pointer_to(self.read(node.type)) if is_array else self.read(node)
+        own = self._pointer(node.type) if is_array else self.read(node)
+        if own.shape in (Shape.ARRAY, Shape.FUNCTION):
+            return self.pointer_to(
+                self.in_place(node, own).inner if own.shape is Shape.ARRAY else own
+            )
+        return own.outside_banks()
+
+    def _pointer(self, target: Node) -> Type:
+        return self.pointer_to(self.in_place(target, self.read(target)))
 
     def _qualify(self, base: Type, words: list[str] | None) -> Type:
         if not words:
@@ -152,6 +172,7 @@ class TypeReader:
             memory=next((MEMORIES[word] for word in words if word in MEMORIES), ""),
             space=space,
         )
+        base = base.outside_banks() if space else base
         if space and len(spaces | {base.space or space}) > 1:
             raise self._tokens.error(self.near, "one type has two named address spaces")
         return base.qualified_like(added)
@@ -208,7 +229,7 @@ class TypeReader:
         return Type(Shape.RECORD, tag=tag)
 
     def _member(self, decl: Node) -> Member:
-        own = self.read(decl.type)
+        own = self.read(decl.type).outside_banks()
         if decl.bitsize is None:
             return Member(decl.name, own)
         width = self._evaluate(decl.bitsize).value

@@ -247,7 +247,7 @@ class ExpressionReader:
         return value
 
     def _visit_CompoundLiteral(self, node: Node) -> Expr:
-        own, init = self.types.read(node.type), self.read(node.init)
+        own, init = self.types.read(node.type).outside_banks(), self.read(node.init)
         static = "static" in node.storage or self._scopes.function is None
         if own.space and not static:
             problem = "an automatic compound literal cannot be placed in a bank"
@@ -262,6 +262,8 @@ class ExpressionReader:
         first, is_type = node.coord.column, isinstance(node.expr, c_ast.Typename)
         operand = None if is_type else self.value(node.expr)
         given = operand.type if operand else self.types.read(node.expr)
+        if operand and self._tokens.values[operand.first] == "sizeof" and operand.op is Op.CONSTANT:
+            given = types.UINT  # the choice is by C's rules
         matches = [
             option
             for option in sorted(node.associations, key=lambda option: option.type is None)

@@ -200,7 +200,7 @@ class Unit:
     functions: dict[str, Function]
     statics: list[Stmt]  # the declarations that define objects of static duration, at any depth
     selections: list[Selection]
-    typeofs: dict[int, str]  # by its last token, the memory that SDCC would drop from a `typeof`
+    typeofs: dict[int, str]  # the memory that SDCC drops from a `typeof`, by the token to follow
     sugared: bool  # it has what `emit.desugaring` removes, without which control flow is not exact
     skipped: list[SourceError]  # items that could not be parsed and bear on no bank
     lookup: Callable[[str], Symbol | None]  # at file scope

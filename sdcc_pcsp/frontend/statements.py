@@ -63,9 +63,11 @@ class StatementReader:
         defines = defines and own.shape is not Shape.FUNCTION
         if "constexpr" in node.storage and not (own.space and own.space.const):
             own = own.unqualified().qualified_like(own._replace(space=None))  # it needs no RAM
+        if self._scopes.in_block and not {"static", "extern", "typedef"} & set(node.storage):
+            own = own.outside_banks()
+        elif "typedef" not in node.storage:
+            own = self._types.in_place(node.type, own)
         symbol = self._declare(node, own, defined=defines)
-        if symbol.storage is Storage.AUTO and _is_typeof(node):  # a copy of a banked value
-            symbol.type = symbol.type.outside_banks()
         self._refuse_banked_auto(symbol)
         init = None if written is None else self._expressions.value(written)
         if init and isinstance(getattr(node.type, "type", None), c_ast.InferredType):
@@ -157,7 +159,9 @@ class StatementReader:
             case c_ast.Continue():
                 return Stmt(Kind.CONTINUE, first, last)
             case c_ast.Return():
-                return Stmt(Kind.RETURN, first, last, self._value(node.expr))
+                result = self._value(node.expr)
+                self._expressions.sugared |= bool(result and result.type.shape is Shape.RECORD)
+                return Stmt(Kind.RETURN, first, last, result)
             case Assembly():
                 return Stmt(
                     Kind.EXPRESSION, first, last, Expr(Op.ASSEMBLY, types.VOID, first, last - 1)
@@ -184,13 +188,6 @@ class StatementReader:
             init = Stmt(Kind.EXPRESSION, first + 2, end, self._value(node.init))
         test, step = self._value(node.cond), self._value(node.next)
         return Stmt(Kind.FOR, first, last, test, self._bodies(node.stmt), init, step)
-
-
-def _is_typeof(declaration: Node) -> bool:
-    node = declaration.type
-    while isinstance(node, c_ast.TypeDecl | c_ast.ArrayDecl):
-        node = node.type
-    return isinstance(node, c_ast.TypeOf)
 
 
 _TESTS = {c_ast.While: Kind.WHILE, c_ast.DoWhile: Kind.DO, c_ast.Switch: Kind.SWITCH}

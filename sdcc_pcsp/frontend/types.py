@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
+FROM_TYPEOF = "typeof"  # a hint: the bank and the memory are those of another object
+_NONE: frozenset[str] = frozenset()
+
 
 class Shape(Enum):
     VOID = auto()
@@ -60,7 +63,7 @@ class Type(NamedTuple):
     attributes: tuple[str, ...] = ()
     const: bool = False
     volatile: bool = False
-    hints: frozenset[str] = frozenset()  # `restrict` and `_Optional`, which only `_Generic` heeds
+    hints: frozenset[str] = _NONE  # such as `restrict` and `_Optional`, which `_Generic` heeds
     memory: str = ""  # "__xdata" and its kin, or "__sfr"
     space: Space | None = None
 
@@ -98,15 +101,18 @@ class Type(NamedTuple):
             return self
         target = self.inner.unqualified() if self.shape is Shape.ARRAY else self.target
         return self._replace(
-            target=target, const=False, volatile=False, hints=frozenset(), memory="", space=None
+            target=target, const=False, volatile=False, hints=_NONE, memory="", space=None
         )
 
     def outside_banks(self) -> Type:
-        """This type without the named address space of the object itself, and its memory."""
-        if not self.space:
+        """For an object that cannot be in a bank: without one that only a `typeof` gave it."""
+        if FROM_TYPEOF not in self.hints:
             return self
-        target = self.inner.outside_banks() if self.shape is Shape.ARRAY else self.target
-        return self._replace(target=target, memory="", space=None)
+        return self.unqualified().qualified_like(self._replace(hints=_NONE, memory="", space=None))
+
+    def settled(self) -> Type:
+        """For an object that can: its bank is now its own, wherever it came from."""
+        return self.unqualified().qualified_like(self._replace(hints=self.hints - {FROM_TYPEOF}))
 
 
 def integer(name: str, size: int, signed: bool) -> Type:

@@ -44,8 +44,8 @@ class Release(NamedTuple):
         return f"untested; {tested}"
 
     @property
-    def md_takes_file(self) -> bool:
-        """Whether the preprocessor's -MD and -MMD take the next word for their file."""
+    def has_old_preprocessor(self) -> bool:
+        """Its -MD and -MMD take the next word for their file, and its long options take none."""
         return not self._since(4, 2, 9)
 
     @property

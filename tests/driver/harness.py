@@ -12,7 +12,7 @@ from sdcc_pcsp.driver.toolchain import Toolchain
 STOCK = shutil.which("sdcc")
 OURS = shutil.which("sdcc-pcsp", path=Path(sys.executable).parent)
 RELEASE = Toolchain(STOCK).release()
-DEPENDENCY_FLAG = "-Wp,-MD," if RELEASE.md_takes_file else "-Wp,-MD,-MF,"
+DEPENDENCY_FLAG = "-Wp,-MD," if RELEASE.has_old_preprocessor else "-Wp,-MD,-MF,"
 
 PLAIN = '#include "config.h"\nint total = VALUE;\nvoid main(void) { total++; }\n'
 BANKED = """#include "config.h"

@@ -10,7 +10,17 @@ import sys
 
 import pytest
 
-from tests.driver.harness import BANKED, DEPENDENCY_FLAG, OURS, STOCK, both, project, run, write
+from tests.driver.harness import (
+    BANKED,
+    DEPENDENCY_FLAG,
+    OURS,
+    RELEASE,
+    STOCK,
+    both,
+    project,
+    run,
+    write,
+)
 
 
 def is_ours(result):
@@ -73,6 +83,14 @@ def test_sdccs_messages_appear_once(flags, more, tmp_path):
         places(stock.stderr),
     )
     assert ("main.rel" in ours.files) == ("main.rel" in stock.files)
+
+
+@pytest.mark.parametrize("flag", ["-Wp,-MMD", "-Wp,--define-macro,A=1,--include,extra.h"])
+def test_preprocessor_options_of_newer_releases(flag, tmp_path):
+    stock, ours = both([flag, "-c", "main.c", "-o", "out/"], tmp_path, project(BANKED))
+    assert ours.files["main.c"] == BANKED.encode()
+    if not RELEASE.has_old_preprocessor:
+        assert ours[:3] == stock[:3] and ours.files.get("main.d") == stock.files.get("main.d")
 
 
 def test_a_failed_assembler_leaves_no_object(tmp_path):

@@ -58,6 +58,7 @@ OPTIONS = [
     "-Wp,-o,main.c",
     "-Wp,--output=extra.h",
     "-Wp,extra.h",
+    "-Wp,--include,extra.h",
     "-Wp,-I --include extra.h",
     "--include 'config.h extra.h'",
     "-include extra.h -std=c99",
@@ -103,6 +104,8 @@ def test_every_input_keeps_its_bytes(flags, tmp_path, monkeypatch):
         "lospre main.c --format c -o main.c",
         "model gameboy -o extra.h",
         "--c1mode -o main.c",
+        "-E main.c -o extra.h",
+        "place main.c --format c -o extra.h",
         "main.rel -o main.c",
     ],
 )
@@ -112,11 +115,13 @@ def test_no_other_output_replaces_a_source(line, tmp_path):
     assert result.files == {name: text.encode() for name, text in project(BANKED).items()}
 
 
-@pytest.mark.parametrize("line", ["-E main.c", "place --format c main.c"])
+@pytest.mark.parametrize(
+    "line", ["-E main.c", "-E -Wp,-P main.c", "place --format c main.c", "lospre --format c main.c"]
+)
 def test_generated_c_can_be_generated_again(line, tmp_path):
-    files = project(BANKED) | {"made.c": "stale"}
-    result = run([OURS, *line.split(), "-o", "made.c"], tmp_path, files)
-    assert result.status == 0 and b"cell" in result.files["made.c"]
+    for _ in range(2):
+        result = run([OURS, *line.split(), "-o", "made.c"], tmp_path, project(BANKED))
+        assert result.status == 0 and b"cell" in result.files["made.c"]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-// right: 10008
+// right: 10011
 #include "../constructs/check.h"
 struct pair { int16_t x, y; };
 struct named { char name[4]; struct pair at; uint8_t rest[3]; };
@@ -7,6 +7,8 @@ B1 int16_t b1;
 B1 struct pair kept1;
 static int16_t digits(const struct pair *p) { return p->x * 10 + p->y; }
 static int16_t sum(const int16_t *p, uint8_t n) { int16_t s = 0; while (n--) s += *p++; return s; }
+static int16_t by_value(struct pair p) { return digits(&p); }
+static struct pair made(void) { return (struct pair){b1, a0}; }
 uint16_t run(void)
 {
     const struct named *n;
@@ -25,5 +27,8 @@ uint16_t run(void)
     CHECK(a0 == 3);
     switch (b1) { case 2: b1 = a0 > 5 ? 0 : digits(&(struct pair){b1, a0}); }
     CHECK(b1 == 23);
+    CHECK(digits(&(struct pair){.x = a0, .y = b1, .x = 1}) == 33);
+    CHECK(by_value((struct pair){a0, b1}) == 53 && made().y == 3);
+    kept1 = a0 ? (struct pair){0, a0} : (struct pair){a0, 2}; CHECK(kept1.y == 3);
     return OUTCOME;
 }
