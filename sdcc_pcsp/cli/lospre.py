@@ -11,8 +11,12 @@ from rich.table import Column, Table
 
 from sdcc_pcsp.cli import analysis, sources, terminal
 from sdcc_pcsp.cli.analysis import Subject
+from sdcc_pcsp.driver.compiler import require_confirmed
 from sdcc_pcsp.driver.preprocess import preprocess
 from sdcc_pcsp.emit import includes, temporaries
+from sdcc_pcsp.emit.confirmations import confirming
+from sdcc_pcsp.emit.erasure import erase_unparsed
+from sdcc_pcsp.emit.handoff import Handoff
 from sdcc_pcsp.frontend.depth import deep_recursion
 from sdcc_pcsp.frontend.tokens import Tokens, decoded
 from sdcc_pcsp.messages import printable
@@ -50,6 +54,7 @@ def command(name: str | None, form: str, output: str | None, arguments: tuple[st
     with deep_recursion(source.path):
         outcomes = list(eliminate(subject.unit, subject.functions, by_size=by_size))
         if form == "c":
+            _confirm_types(subject, outcomes)
             text = temporaries.rewrite(subject.unit, outcomes)
             subject.deliver(_as_source(source, text).encode("latin-1"), is_c=True)
         elif form == "json":
@@ -57,6 +62,14 @@ def command(name: str | None, form: str, output: str | None, arguments: tuple[st
         else:
             parts = _table(subject, outcomes)
             subject.deliver(terminal.render(*parts, to_terminal=not subject.output))
+
+
+def _confirm_types(subject: Subject, outcomes: Sequence[Outcome]) -> None:
+    source, held = subject.source, [each.expr for o in outcomes for each in o.eliminations]
+    texts = (subject.unit.tokens.text, confirming(subject.unit, held))
+    code, confirmed = (erase_unparsed(text, source.path) for text in texts)
+    handoff = Handoff(code, (), (), confirmed=confirmed)
+    require_confirmed(source.toolchain, source.line, source.path, handoff)
 
 
 def _as_source(source: sources.Source, text: str) -> str:

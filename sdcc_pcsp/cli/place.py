@@ -6,7 +6,7 @@ import click
 from rich.table import Column, Table
 
 from sdcc_pcsp.cli import sources, terminal
-from sdcc_pcsp.driver.compiler import compile_handoff
+from sdcc_pcsp.driver.compiler import compile_handoff, require_confirmed
 from sdcc_pcsp.emit.placements import to_json
 from sdcc_pcsp.emit.rewrite import with_selector_names
 from sdcc_pcsp.messages import printable, report_notices
@@ -43,9 +43,12 @@ def command(form: str, output: str | None, arguments: tuple[str, ...]) -> None:
     elif form == "json":
         content = to_json(placement, source.target.port, source.settings.goal or source.target.goal)
     elif form == "c":
+        require_confirmed(source.toolchain, line, source.path, handoff)
         content = with_selector_names(handoff.code, handoff.selects).encode("latin-1")
     else:
         compiled = compile_handoff(source.toolchain, line, source.path, handoff)
+        if compiled.run.status:
+            require_confirmed(source.toolchain, line, source.path, handoff)
         source.require(compiled.run)
         content = compiled.assembly.encode("latin-1")
     report_notices(translation.notices)

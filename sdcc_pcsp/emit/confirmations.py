@@ -16,7 +16,7 @@ from collections.abc import Iterable, Iterator
 
 from sdcc_pcsp.emit.declarations import Declarations
 from sdcc_pcsp.emit.handlers import SAVED
-from sdcc_pcsp.emit.text import Patch, Piece, copy
+from sdcc_pcsp.emit.text import Patch, Piece, copy, write
 from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.expressions import ROTATIONS
 from sdcc_pcsp.frontend.ir import ACCESSES, Expr, Op, Unit
@@ -116,6 +116,16 @@ class Confirmations:
 
     def _copy(self, node: Expr) -> list[Piece]:
         return [copy(self._tokens, node.first, node.last)]
+
+
+def confirming(unit: Unit, values: Iterable[Expr]) -> str:
+    """The unit's text, with a confirmation of the type of each of `values`."""
+    confirmations, tokens = Confirmations(unit), unit.tokens
+    patches = [
+        Patch(v.first, v.last, confirmations.around(["(", copy(tokens, v.first, v.last), ")"], v))
+        for v in values
+    ]
+    return write(tokens, confirmations.patches() + patches)
 
 
 def _check(stand_in: _Text, expected: Type, constant: bool, bitfield: bool) -> _Text:

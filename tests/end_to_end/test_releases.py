@@ -25,6 +25,6 @@ def test_program_means_what_it_does_without_banks(source, port):
     try:
         value = measure(port, [source], OURS, flags).value
     except BuildError as error:
-        assert flat is None and "error" in str(error) and "Traceback" not in str(error)
+        assert flat not in right and "error" in str(error) and "Traceback" not in str(error)
     else:
         assert value == (flat if flat in right else right[0])

@@ -108,11 +108,10 @@ def _trace(device, folder):
         # ucsim 0.6.4 crashes if it stops at, and so disassembles, an access to a banked register.
         script += [f"commands {number} {''.join(f'expr {field};' for field in fields)}run"]
     script += [f"break {space} w {device.finished}", f"commands {len(watched) + 1} expr {_END}"]
-    script += ["step 3000000"]
-    # Commands on the standard input would be echoed in the middle of the answers.
-    (folder / "script").write_text("\n".join(['file "image.ihx"', *script, "quit\n"]))
-    output = call([*device.simulator, "-C", "script"], folder)
-    numbers = [int(line) for line in output.split("\n") if line.isdecimal()]
+    # Commands on the standard input are echoed among the answers. But only they can run.
+    (folder / "script").write_text("\n".join(['file "image.ihx"', *script, ""]))
+    output = call([*device.simulator, "-C", "script"], folder, "step 3000000\n")
+    numbers = [int(line) for line in output.split("\n") if re.fullmatch(r"\d{1,5}", line)]
     events = []
     for start in range(0, len(numbers), len(Event._fields)):
         if numbers[start] == _END:
