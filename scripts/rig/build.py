@@ -35,7 +35,8 @@ def measure(
     Stock SDCC compiles the board and links, with the same `flags` less our own. Raises
     BuildError when a step fails.
     """
-    common = (f"-m{port}", f"-I{BOARD}")
+    # Newer linkers refuse the start-up code for its calling convention, though it passes nothing.
+    common = (f"-m{port}", f"-I{BOARD}", *["--no-optsdcc-in-asm"] * ("--sdcccall" in flags))
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
         if WHOLE_PROGRAM in flags:

@@ -74,9 +74,8 @@ class Confirmations:
             is_own_kind = declared.memory == "__sfr" or own.name in ("__bit", "__fixed16x16")
             if own.is_arithmetic and not is_own_kind:
                 # To the `_Generic` of 4.6, the address after `__at` is a part of the type.
-                is_fixed = own.size == 1 or "_BitInt" in own.name
-                is_fixed &= any(n.symbol and n.symbol.absolute for n in operand.walk())
-                spell = self._of_type if is_fixed and declared.bits is None else self._stand_in
+                is_absolute = any(n.symbol and n.symbol.absolute for n in operand.walk())
+                spell = self._of_type if is_absolute else self._stand_in
                 stand_in = ("*" * depth, *spell(operand))
                 yield _check(stand_in, own, _is_constant(operand), declared.bits is not None)
 

@@ -8,7 +8,9 @@ void raise_interrupt(void) { on_interrupt(); }
 #else
 #if defined __SDCC_mcs51
 #define ENTER "ljmp _on_interrupt"
-#elif defined __SDCC_r2k || defined __SDCC_r2ka || defined __SDCC_r3ka
+/* In SDCC 4.2, a Rabbit's handler returns by `reti`, which pops IP. */
+#elif (defined __SDCC_r2k || defined __SDCC_r2ka || defined __SDCC_r3ka) \
+    && __SDCC_VERSION_MAJOR == 4 && __SDCC_VERSION_MINOR < 3
 #define ENTER "push ip\n jp _on_interrupt"
 #elif defined Z80_FAMILY
 #define ENTER "jp _on_interrupt"

@@ -111,14 +111,25 @@ def _trace(device, folder):
     # Commands on the standard input are echoed among the answers. But only they can run.
     (folder / "script").write_text("\n".join(['file "image.ihx"', *script, ""]))
     output = call([*device.simulator, "-C", "script"], folder, "step 3000000\n")
-    numbers = [int(line) for line in output.split("\n") if re.fullmatch(r"\d{1,5}", line)]
     events = []
-    for start in range(0, len(numbers), len(Event._fields)):
-        if numbers[start] == _END:
-            return events
-        kind, *rest = numbers[start : start + len(Event._fields)]
-        events.append(Event(kind == _WRITE, *rest))
+    shows_memory = device.simulator[0] == "ucsim_z80"
+    for stop in output.split("\nStop at") if shows_memory else [output]:
+        numbers = [int(line) for line in stop.split("\n") if re.fullmatch(r"\d{1,5}", line)]
+        own = []
+        for start in range(0, len(numbers), len(Event._fields)):
+            if numbers[start] == _END:
+                return events
+            kind, *rest = numbers[start : start + len(Event._fields)]
+            own.append(Event(kind == _WRITE, *rest))
+        events += _of_the_instruction(own) if shows_memory else own
     raise AssertionError(f"the program did not finish:\n{output[-500:]}")
+
+
+def _of_the_instruction(events):
+    """At each stop, newer ucsim shows what the registers point at, and takes that for reads."""
+    reads = [event for event in events[:2] if not event.writes]
+    is_word = len(reads) == 2 and reads[1].address == reads[0].address + 1
+    return [event for index, event in enumerate(events) if event.writes or index <= is_word]
 
 
 def _require_timed_access(device, events):

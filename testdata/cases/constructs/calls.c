@@ -25,7 +25,8 @@ static uint16_t byte_then_word(int unused, ...)
     va_list rest;
     uint16_t sum = unused;
     va_start(rest, unused);
-#ifdef __SDCC
+/* SDCC does not promote an argument that is written as a cast; since 4.6, only on mcs51. */
+#if defined __SDCC_mcs51 || (__SDCC_VERSION_MAJOR == 4 && __SDCC_VERSION_MINOR < 6)
     sum += va_arg(rest, uint8_t);
 #else
     sum += va_arg(rest, int);
