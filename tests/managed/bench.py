@@ -26,6 +26,7 @@ class Device(NamedTuple):
     unlock: int | None = None
 
 
+_LOADS_A_WORD = (0x2A, 0x4B, 0x5B)  # on z80, from a fixed address
 _S51 = simulator("ucsim_51", "8051")
 DEVICES = {
     "f120": Device(("-mmcs51", "-DF120"), _S51, "sfr", 0x84, range(0xC8, 0xCE), 0x90, 0xA0, 3),
@@ -54,6 +55,7 @@ class Event(NamedTuple):
     value: int
     interruptible: bool
     counter: int  # the program counter after it
+    opcode: int  # if the instruction ends in an address
 
 
 class Run(NamedTuple):
@@ -103,7 +105,15 @@ def _trace(device, folder):
     watched += [("w", address, f"{space}[{address}]") for address in plain]
     enabled = "sfr[0xa8]&128" if device.unlock else 0
     for number, (kind, address, value) in enumerate(watched, 1):
-        fields = (_READ if kind == "r" else _WRITE, bank, address, value, enabled, "PC")
+        fields = (
+            _READ if kind == "r" else _WRITE,
+            bank,
+            address,
+            value,
+            enabled,
+            "PC",
+            "rom[PC-3]",
+        )
         script += [f"break {space} {kind} {address}"]
         # ucsim 0.6.4 crashes if it stops at, and so disassembles, an access to a banked register.
         script += [f"commands {number} {''.join(f'expr {field};' for field in fields)}run"]
@@ -127,8 +137,7 @@ def _trace(device, folder):
 
 def _of_the_instruction(events):
     """At each stop, newer ucsim shows what the registers point at, and takes that for reads."""
-    reads = [event for event in events[:2] if not event.writes]
-    is_word = len(reads) == 2 and reads[1].address == reads[0].address + 1
+    is_word = bool(events) and events[0].opcode in _LOADS_A_WORD
     return [event for index, event in enumerate(events) if event.writes or index <= is_word]
 
 
