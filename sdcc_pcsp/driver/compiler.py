@@ -31,7 +31,7 @@ _LEFT_OUT = frozenset(
 )
 
 _OF_MESSAGES = ("--Werror", "--vc")
-_OTHER_EFFORTS = ("5000", "10000", "1000")  # SDCC's default is 3000
+_OTHER_EFFORTS = ("5000", "10000", "1000", "300")  # SDCC's default is 3000
 
 # The second pass takes only the short form of a line marker, and would check that the flags
 # after the name nest as #includes do, which they need not in rewritten text.

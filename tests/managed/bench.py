@@ -118,9 +118,11 @@ def _trace(device, folder):
         # ucsim 0.6.4 crashes if it stops at, and so disassembles, an access to a banked register.
         script += [f"commands {number} {''.join(f'expr {field};' for field in fields)}run"]
     script += [f"break {space} w {device.finished}", f"commands {len(watched) + 1} expr {_END}"]
-    # Commands on the standard input are echoed among the answers. But only they can run.
-    (folder / "script").write_text("\n".join(['file "image.ihx"', *script, ""]))
-    output = call([*device.simulator, "-C", "script"], folder, "step 3000000\n")
+    # Commands on the standard input are echoed among the answers, but newer ucsim runs no others.
+    running, is_new = ["step 3000000", "quit", ""], device.simulator[0].startswith("ucsim_")
+    script += [""] if is_new else running
+    (folder / "script").write_text("\n".join(['file "image.ihx"', *script]))
+    output = call([*device.simulator, "-C", "script"], folder, "step 3000000\n" * is_new)
     events = []
     shows_memory = device.simulator[0] == "ucsim_z80"
     for stop in output.split("\nStop at") if shows_memory else [output]:
@@ -128,7 +130,7 @@ def _trace(device, folder):
         own = []
         for start in range(0, len(numbers), len(Event._fields)):
             if numbers[start] == _END:
-                return events
+                return events + own
             kind, *rest = numbers[start : start + len(Event._fields)]
             own.append(Event(kind == _WRITE, *rest))
         events += _of_the_instruction(own) if shows_memory else own
