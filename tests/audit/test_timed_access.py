@@ -25,6 +25,13 @@ void f(void) {
     TA = 0xAA; TA = 0x55; SFRS &= ~1;
     P0S = 2; //! error wrong-bank
 }
+== in a function with variable arguments
+#include <stdarg.h>
+void put(int n, ...) {
+    va_list ap; va_start(ap, n);
+    P0S = va_arg(ap, int); //! error wrong-bank
+}
+void main(void) { put(1, 2); }
 == no unlock
 void main(void) {
     SFRS = 1; //! warning wrong-bank

@@ -93,6 +93,13 @@ def test_preprocessor_options_of_newer_releases(flag, tmp_path):
         assert ours[:3] == stock[:3] and ours.files.get("main.d") == stock.files.get("main.d")
 
 
+def test_include_with_a_single_dash(tmp_path):
+    """To SDCC 4.2 the header is then the source, and it has no banks."""
+    stock, ours = both(["-include", "extra.h", "-c", "main.c"], tmp_path, project(BANKED))
+    assert ours[:3] == stock[:3] and ours.files.keys() == stock.files.keys()
+    assert is_ours(ours) == ("main.rel" in stock.files)
+
+
 def test_a_failed_assembler_leaves_no_object(tmp_path):
     files = project(BANKED + 'void f(void) { __asm__("nonsense"); }\n') | {"main.rel": "stale"}
     stock, ours = both(["-mz80", "-c", "main.c"], tmp_path, files)

@@ -1,6 +1,6 @@
 import pytest
 
-from sdcc_pcsp.emit.assembly_faults import loses_iy, suspicion
+from sdcc_pcsp.emit.assembly_faults import loses_hl, loses_iy, suspicion
 
 
 @pytest.mark.parametrize(
@@ -29,3 +29,9 @@ def test_only_a_value_that_is_surely_lost_counts(code, lost):
 def test_an_operand_that_hc08_code_clears_is_reported(code, lost):
     assembly = "; Function f\n_f::\n\t" + code.replace("|", "\n\t") + "\n\trts\n"
     assert ("low byte of a 16-bit & or | in a condition in f()" in str(suspicion(assembly))) == lost
+
+
+def test_an_operand_that_is_lost_in_hl():
+    adding = "ld hl, #_sum\nadd a, (hl)\nld c, a\nld a, {}\ninc hl\nadc a, (hl)\nret"
+    code = "; Function f\n_f:\n\t" + adding.replace("\n", "\n\t")
+    assert (loses_hl(code.format("h")), loses_hl(code.format("b"))) == ("f", None)

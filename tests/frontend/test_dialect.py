@@ -86,3 +86,13 @@ def test_unparsable_item_that_bears_on_a_bank_is_refused(odd):
 def test_function_with_a_hidden_caller_expects_nothing(hidden):
     code = "static void g(void) { x0++; } void f(void) { x0++; g(); g(); }"
     assert (selected(code), selected(code + hidden)) == ("b0", "b0 b0")
+
+
+def test_an_old_style_definition_needs_no_result_type():
+    unit = parse("twice(n) long n; { return x0 = 2 * n; }")
+    assert unit.functions["twice"].parameters[0].type.name == "long"
+
+
+def test_a_pragma_changes_the_keywords_from_where_it_stands():
+    unit = parse("int f(char *restrict p) { return x0; }\n#pragma std_c89\nint restrict = 1;")
+    assert not unit.skipped and unit.lookup("restrict").defined
