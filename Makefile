@@ -12,6 +12,8 @@ test: test-tools $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check --quiet .
 	$(BIN)/mypy
+	@# The tests start the wrapper thousands of times, also where Python may not cache bytecode.
+	$(BIN)/python -m compileall -q sdcc_pcsp scripts
 	$(BIN)/pytest -n auto
 
 demo: tools $(INSTALLED)
