@@ -42,7 +42,7 @@ def open_subject(arguments: Sequence[str], name: str | None, output: str | None)
         )
     if name is not None:
         return Subject(source, unit, [sources.function_named(unit, name)], output or line.output)
-    headers = system_headers(source.text)
+    headers = system_headers(unit.tokens.text)
     functions = [
         function
         for function in unit.functions.values()
