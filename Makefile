@@ -14,7 +14,7 @@ test: test-tools $(INSTALLED)
 	$(BIN)/mypy
 	@# The tests start the wrapper thousands of times, also where Python may not cache bytecode.
 	$(BIN)/python -m compileall -q sdcc_pcsp scripts
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 demo: tools $(INSTALLED)
 	$(BIN)/python -m scripts.demo
