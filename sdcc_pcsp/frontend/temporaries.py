@@ -33,9 +33,10 @@ def least_holder(node: Expr) -> Type:
     if is_truth_value(node):
         return types.UCHAR
     if node.op is Op.CONDITIONAL and node.type.shape is Shape.INTEGER:
-        chars = [own for arm in node.operands[1:] if (own := least_holder(arm)).name == "char"]
+        arms = {arm: least_holder(arm) for arm in node.operands[1:]}
+        chars = [held for held in arms.values() if held.name == "char"]
         for small in (types.UCHAR, types.SCHAR, *chars):
-            if all(_fits(arm, small) for arm in node.operands[1:]):
+            if all(_fits(arm, held, small) for arm, held in arms.items()):
                 return small
     return least_holder(node.operands[-1]) if node.op is Op.COMMA else holder(node)
 
@@ -55,7 +56,7 @@ def _has_fixed_sign(field: Type) -> bool:
     return spelled and field.tag is None
 
 
-def _fits(node: Expr, small: Type) -> bool:
+def _fits(node: Expr, held: Type, small: Type) -> bool:
     if node.value is not None and node.type.size <= 2 and node.type.signed:
         return 0 <= node.value < 128
-    return least_holder(node).name in (small.name, "_Bool", "__bit") or is_truth_value(node)
+    return held.name in (small.name, "_Bool", "__bit") or is_truth_value(node)
