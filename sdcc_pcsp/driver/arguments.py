@@ -57,6 +57,10 @@ class CommandLine:
         kept = (a for a in self.arguments if a.kind != OURS and a.kind not in kinds)
         return [word for argument in kept for word in argument.words]
 
+    def dropping(self, kinds: Container[str]) -> CommandLine:
+        """This line less the arguments of the given kinds."""
+        return CommandLine(self.compiler, (a for a in self.arguments if a.kind not in kinds))
+
     @property
     def sources(self) -> tuple[str, ...]:
         """The C files. SDCC compiles the first, and warns of the rest."""
@@ -133,13 +137,11 @@ def parse_command_line(argv: Iterable[str]) -> CommandLine:
         elif not word.startswith("-"):
             is_c = language != "none" or word.lower().endswith(SOURCE_SUFFIXES)
             argument = Argument(SOURCE if is_c else FILE, word, word)
-        elif (name := _awaits_value(word)) is not None:
+        elif (argument := _joined_option(word)).kind in _WITH_VALUE and not argument.value:
             value = next(rest, None)
             # SDCC stops at a missing value, as it does at -h, and compiles nothing.
             missing = Argument("-h", "", word)
-            argument = missing if value is None else Argument(name, value, word, value)
-        else:
-            argument = _joined_option(word)
+            argument = missing if value is None else Argument(argument.kind, value, word, value)
         if argument.kind == "-x":
             language = argument.value
         arguments.append(argument)
@@ -152,12 +154,6 @@ def split_suffix(path: str) -> tuple[str, str]:
         return path, ""
     dot = path.rindex(".")
     return path[:dot], path[dot:]
-
-
-def _awaits_value(word: str) -> str | None:
-    """The name of the option, if its value is the next argument."""
-    option = _joined_option(word)
-    return option.kind if option.kind in _WITH_VALUE and not option.value else None
 
 
 def _joined_option(word: str) -> Argument:

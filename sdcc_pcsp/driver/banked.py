@@ -77,18 +77,12 @@ def build_banked(
         run = compile_text(toolchain, line, source, pipeline.erase(found.text)).run
         if run.status:
             return transcript.show(run)
-        report_error(error, line.flags)
-        report_notices([Notice("note", _OPT_OUT, Location(source))], line.flags)
-        return 1
+        return _refuse(error, line)
     if not translation.needed:
         return None
     if not target.release.is_supported:
-        report_error(
-            PcspError(f"{target.release} is {target.release.standing}", Location(source)),
-            line.flags,
-        )
-        report_notices([Notice("note", _OPT_OUT, Location(source))], line.flags)
-        return 1
+        problem = f"{target.release} is {target.release.standing}"
+        return _refuse(PcspError(problem, Location(source)), line)
     transcript.show(preprocessor)
     if status := transcript.show(write_dependencies(toolchain, line, stdin)):
         return status
@@ -137,6 +131,13 @@ def build_handoff(
     if status or not line.links:
         return status
     return transcript.show(outputs.link(toolchain, line))
+
+
+def _refuse(error: PcspError, line: CommandLine) -> int:
+    """Say why we do not compile a file, and how to have stock do so. Returns the exit status."""
+    report_error(error, line.flags)
+    report_notices([Notice("note", _OPT_OUT, Location(_source_name(line)))], line.flags)
+    return 1
 
 
 def _source_name(line: CommandLine) -> str:

@@ -66,7 +66,7 @@ def compile_as_written(
     if original.status:
         return compiled._replace(run=original) if compiled.run.status else compiled
     if compiled.run.status and line.has("--Werror"):
-        lenient = CommandLine(line.compiler, (a for a in line.arguments if a.kind != "--Werror"))
+        lenient = line.dropping({"--Werror"})
         compiled = compile_handoff(toolchain, lenient, source, handoff)
     if compiled.run.status:
         require_confirmed(toolchain, line, source, handoff)
@@ -79,7 +79,7 @@ def require_confirmed(
     toolchain: Toolchain, line: CommandLine, source: str, handoff: Handoff
 ) -> None:
     """Raise SourceError if it is only for its confirmations that SDCC rejects the code."""
-    plain = CommandLine(line.compiler, (a for a in line.arguments if a.kind not in _OF_MESSAGES))
+    plain = line.dropping(_OF_MESSAGES)
     run = compile_text(toolchain, plain, source, prepare_code(handoff)).run
     unconfirmed = prepare_code(handoff._replace(confirmed=""))
     if not run.status or compile_text(toolchain, plain, source, unconfirmed).run.status:

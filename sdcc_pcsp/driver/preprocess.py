@@ -84,8 +84,7 @@ def harmless(line: CommandLine) -> CommandLine:
             from sdcc_pcsp.errors import PcspError
 
             raise PcspError(stray_word(option.value))
-    line = without_options(line, _changes_the_output)
-    return CommandLine(line.compiler, (a for a in line.arguments if a.kind not in _LEFT_OUT))
+    return without_options(line, _changes_the_output).dropping(_LEFT_OUT)
 
 
 def stray_word(word: str) -> str:
