@@ -25,7 +25,8 @@ def erase(unit: Unit, target: Target, switching: Container[str]) -> tuple[str, s
     """
     tokens = unit.tokens
     made_const = _made_const(unit, target)
-    patches = anchors(unit, target) + widen_saves(unit) + guard_calls(unit, target, switching)
+    patches, to_cast = anchors(unit, target)
+    patches += widen_saves(unit) + guard_calls(unit, target, switching)
     patches += [Patch(*span, []) for span in unit.space_declarations]
     since = dict(zip(unit.spaces, (span.last for span in unit.space_declarations), strict=True))
     for index, value in enumerate(tokens.values):
@@ -41,6 +42,12 @@ def erase(unit: Unit, target: Target, switching: Container[str]) -> tuple[str, s
         confirmed.append(
             Patch(*whole, confirmations.around(choice, operand) if operand else choice)
         )
+    for node in to_cast:
+        span = node.first, node.last
+        cast: list[Piece] = [f"({node.type.name})(", copy(tokens, *span), ")"]
+        plain.append(Patch(*span, cast))
+        # Only the integer type of an enum is a guess.
+        confirmed.append(Patch(*span, confirmations.around(cast, node) if node.type.tag else cast))
     confirmed += confirmations.patches()
     return write(tokens, patches + plain), write(tokens, patches + confirmed)
 
