@@ -10,50 +10,42 @@ it that a call cannot change what a variable's name means:
   nothing, such as `t = x |= 0`.
 
 Neither touches an access through a pointer, so `x` becomes `(&x)[0]` where nothing cheaper does.
-SDCC gives an assignment through a pointer the sign of its right side, so its value is cast back:
-
-    sum += (x = y);        sum += ((unsigned char)((&x)[0] = y));
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from sdcc_pcsp.emit.text import Patch
-from sdcc_pcsp.frontend.ir import ACCESSES, Expr, Function, Kind, Op, Symbol, Unit
-from sdcc_pcsp.frontend.types import Shape
+from sdcc_pcsp.frontend.ir import ACCESSES, Function, Kind, Op, Symbol, Unit
 from sdcc_pcsp.models.targets import Target
 
 
-def anchors(unit: Unit, target: Target) -> tuple[list[Patch], list[Expr]]:
-    """The patches, and the assignments whose value then has to be cast."""
-    patches, to_cast = [], []
-    for function in unit.functions.values() if target.family in ("hc08", "mcs51") else ():
-        body = function.body
-        in_blocks = {d.symbol for statement in body.walk() for d in statement.declarators}
-        unused = {s.expr for s in body.walk() if s.kind is Kind.EXPRESSION}
-        addressed: dict[str, None] = {}
-        for node, symbol in _movable_accesses(function):
-            valued = node.op is not Op.LOAD and node not in unused
-            yields = target.family == "hc08" and node.op is Op.ASSIGN and valued
-            if yields or symbol in in_blocks or _is_near(symbol, target):
-                name = node.operands[0]
-                patches.append(Patch(name.first, name.last, [f"(&{symbol.name})[0]"]))
-                to_cast += [node] if valued and symbol.type.shape is Shape.INTEGER else []
-            elif target.family == "hc08":
-                addressed[symbol.name] = None
-        if addressed:
-            taken = "".join(f"(void)&{name}; " for name in addressed)
-            patches += [Patch(body.first, body.first, [f"{{ {taken}{{"])]
-            patches += [Patch(body.last, body.last, ["} }"])]
-    return patches, to_cast
+def anchors(unit: Unit, target: Target) -> list[Patch]:
+    if target.family not in ("hc08", "mcs51"):
+        return []
+    return [p for function in unit.functions.values() for p in _anchors(unit, function, target)]
 
 
-def _movable_accesses(function: Function) -> Iterator[tuple[Expr, Symbol]]:
+def _anchors(unit: Unit, function: Function, target: Target) -> list[Patch]:
+    body = function.body
+    in_blocks = {d.symbol for statement in body.walk() for d in statement.declarators}
+    unused = {s.expr for s in body.walk() if s.kind is Kind.EXPRESSION}
+    patches = []
+    addressed: dict[str, None] = {}
     for node in function.nodes():
-        symbol = node.operands[0].symbol if node.op in ACCESSES else None
-        if symbol and symbol.type.space and _can_be_moved(symbol):
-            yield node, symbol
+        name = node.operands[0] if node.op in ACCESSES else None
+        symbol = name.symbol if name else None
+        if not (name and symbol and symbol.type.space and _can_be_moved(symbol)):
+            continue
+        yields = target.family == "hc08" and node.op is Op.ASSIGN and node not in unused
+        if yields or symbol in in_blocks or _is_near(symbol, target):
+            patches.append(Patch(name.first, name.last, [f"(&{symbol.name})[0]"]))
+        elif target.family == "hc08":
+            addressed[symbol.name] = None
+    if addressed:
+        taken = "".join(f"(void)&{name}; " for name in addressed)
+        patches += [Patch(body.first, body.first, [f"{{ {taken}{{"])]
+        patches += [Patch(body.last, body.last, ["} }"])]
+    return patches
 
 
 def _can_be_moved(symbol: Symbol) -> bool:

@@ -9,12 +9,10 @@ The loop is reentrant, so that it takes no static RAM and an interrupt handler m
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from sdcc_pcsp.emit.declarations import Declarations
 from sdcc_pcsp.emit.text import Patch, Piece, copy, write
 from sdcc_pcsp.frontend import types
-from sdcc_pcsp.frontend.ir import Expr, Kind, Op, Stmt, Unit
+from sdcc_pcsp.frontend.ir import Expr, Op, Unit
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.models.targets import Target
 from sdcc_pcsp.problems.banks.layout import Layout
@@ -39,7 +37,7 @@ def expand_large_copies(unit: Unit, layout: Layout, target: Target) -> str | Non
     copiers: dict[tuple[str, str], str] = {}  # by the types of their pointers
     for function in unit.functions.values():
         definitions: list[Piece] = []
-        exprs = (expr for statement in function.body.walk() for expr in _discarded(statement))
+        exprs = (expr for statement in function.body.walk() for expr in statement.discarded())
         for expr in (expr for expr in exprs if _is_large_copy(expr, layout)):
             sides = expr.operands[0], expr.operands[1].operands[0]
             key = to, origin = _byte_pointer(unit, sides[0]), _byte_pointer(unit, sides[1])
@@ -62,17 +60,6 @@ def expand_large_copies(unit: Unit, layout: Layout, target: Target) -> str | Non
             first = function.first
             patches.append(Patch(first, first, [*definitions, copy(tokens, first, first)]))
     return write(tokens, patches) if patches else None
-
-
-def _discarded(statement: Stmt) -> Iterator[Expr]:
-    """The expressions of a statement that are evaluated for their effects alone."""
-    pending = [statement.expr] if statement.kind is Kind.EXPRESSION else [statement.step]
-    for root in statement.expressions():
-        pending += [e for node in root.walk() if node.op is Op.COMMA for e in node.operands[:-1]]
-    while pending:
-        if expr := pending.pop():
-            yield expr
-            pending += expr.operands[-1:] if expr.op is Op.COMMA else ()
 
 
 def _is_large_copy(expr: Expr, layout: Layout) -> bool:

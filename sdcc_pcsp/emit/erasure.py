@@ -6,6 +6,7 @@ import re
 from collections.abc import Container
 
 from sdcc_pcsp.emit.anchors import anchors
+from sdcc_pcsp.emit.assignments import value_casts
 from sdcc_pcsp.emit.barriers import guard_calls
 from sdcc_pcsp.emit.confirmations import Confirmations
 from sdcc_pcsp.emit.handlers import widen_saves
@@ -25,8 +26,7 @@ def erase(unit: Unit, target: Target, switching: Container[str]) -> tuple[str, s
     """
     tokens = unit.tokens
     made_const = _made_const(unit, target)
-    patches, to_cast = anchors(unit, target)
-    patches += widen_saves(unit) + guard_calls(unit, target, switching)
+    patches = anchors(unit, target) + widen_saves(unit) + guard_calls(unit, target, switching)
     patches += [Patch(*span, []) for span in unit.space_declarations]
     since = dict(zip(unit.spaces, (span.last for span in unit.space_declarations), strict=True))
     for index, value in enumerate(tokens.values):
@@ -42,9 +42,9 @@ def erase(unit: Unit, target: Target, switching: Container[str]) -> tuple[str, s
         confirmed.append(
             Patch(*whole, confirmations.around(choice, operand) if operand else choice)
         )
-    for node in to_cast:
+    for node, types in value_casts(unit):
         span = node.first, node.last
-        cast: list[Piece] = [f"({node.type.name})(", copy(tokens, *span), ")"]
+        cast: list[Piece] = [f"{types}(", copy(tokens, *span), ")"]
         plain.append(Patch(*span, cast))
         # Only the integer type of an enum is a guess.
         confirmed.append(Patch(*span, confirmations.around(cast, node) if node.type.tag else cast))

@@ -163,6 +163,16 @@ class Stmt:
         inits = [d.init for d in self.declarators if d.symbol.storage is Storage.AUTO]
         return [expr for expr in (self.expr, self.step, *inits) if expr]
 
+    def discarded(self) -> Iterator[Expr]:
+        """The expressions of this statement that are evaluated for their effects alone."""
+        pending = [self.expr] if self.kind is Kind.EXPRESSION else [self.step]
+        for root in self.expressions():
+            pending += [e for n in root.walk() if n.op is Op.COMMA for e in n.operands[:-1]]
+        while pending:
+            if expr := pending.pop():
+                yield expr
+                pending += expr.operands[-1:] if expr.op is Op.COMMA else ()
+
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Function:

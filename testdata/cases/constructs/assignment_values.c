@@ -1,4 +1,5 @@
 /* An assignment has the type of its target, whatever the sign of the value that was assigned. */
+#include <stdarg.h>
 #include "check.h"
 
 B0 uint8_t byte;
@@ -21,6 +22,37 @@ static void in_a_block(void)
     kept = 127;
     sum += ++kept;
     CHECK(sum == 383);
+}
+
+static int first_of(int count, ...)
+{
+    va_list rest;
+    va_start(rest, count);
+    count = va_arg(rest, int);
+    va_end(rest);
+    return count;
+}
+
+static void as_variable_arguments(void)
+{
+    static B2 uint8_t serial;
+    serial = 5; byte = 5;
+    CHECK(first_of(2, serial++, 0x1111) == 5);
+    CHECK(first_of(2, ++serial, 0x1111) == 7);
+    CHECK(first_of(2, byte += 2, 0x1111) == 7);
+    CHECK(first_of(2, 1 ? (serial = 3) : (serial = 4), 0x1111) == 3);
+}
+
+static void through_temporaries(void)
+{
+    static B0 int8_t deltas[2];
+    int8_t local;
+    offset = -16; word = 1000; byte = 0;
+    word += (deltas[0] = offset);
+    CHECK(word == 984);
+    CHECK((small = offset) < 0);
+    CHECK((local = offset) + byte < 0);
+    CHECK((high ? (byte = minus_one) : (small = high)) == 255);
 }
 
 uint16_t run(void)
@@ -46,5 +78,7 @@ uint16_t run(void)
     sum += (level += 68);
     CHECK(sum == 622);
     in_a_block();
+    as_variable_arguments();
+    through_temporaries();
     return OUTCOME;
 }
