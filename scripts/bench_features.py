@@ -14,7 +14,7 @@ from functools import cache
 from pathlib import Path
 from statistics import mean
 
-from scripts.firmware import hobbled
+from scripts.firmware import ablation
 from scripts.markdown_table import markdown_table
 from scripts.rig import OURS, PORTS, STOCK, TESTDATA, Outcome, measure
 from scripts.rig.build import WHOLE_PROGRAM
@@ -46,7 +46,7 @@ def _overhead(port: str, programs: Sequence[Program], build: Build, goal: str) -
 
 
 def _without(name: str, *flags: str) -> Build:
-    return (sys.executable, hobbled.__file__, name), flags
+    return (sys.executable, ablation.__file__, name), flags
 
 
 def main() -> None:

@@ -14,8 +14,8 @@ from collections.abc import Callable
 
 from scripts.markdown_table import markdown_table
 from sdcc_pcsp import pipeline
-from sdcc_pcsp.models.targets import Options, target_for
 from sdcc_pcsp.settings import Settings
+from sdcc_pcsp.target.ports import Options, target_for
 
 FACTOR, LIMIT = 10, 12
 _BANKS = "".join(f"void s{n}(void); __addressmod s{n} b{n}; b{n} int x{n};\n" for n in range(3))

@@ -12,7 +12,7 @@ from statistics import mean
 
 from scripts.markdown_table import markdown_table
 from scripts.rig import measure
-from sdcc_pcsp.models.targets import Price
+from sdcc_pcsp.target.ports import Price
 
 PORTS = ("z80", "sm83", "hc08", "mcs51")
 PASSES = 100

@@ -21,12 +21,12 @@ from scripts.rig import OURS, BuildError, measure
 from sdcc_pcsp.driver.toolchain import find_toolchain
 from sdcc_pcsp.errors import PcspError
 from sdcc_pcsp.frontend.depth import deep_recursion
-from sdcc_pcsp.frontend.flow import control_flow
-from sdcc_pcsp.frontend.ir import Unit
-from sdcc_pcsp.models.releases import Release
-from sdcc_pcsp.models.targets import Options, target_for
+from sdcc_pcsp.frontend.tree import Unit
+from sdcc_pcsp.ir.flow import control_flow
 from sdcc_pcsp.parsing import parse
 from sdcc_pcsp.settings import Settings
+from sdcc_pcsp.target.ports import Options, target_for
+from sdcc_pcsp.target.releases import Release
 
 Result = tuple[str, str]  # a verdict, and what went wrong if that is a failure
 _FAILURES = ("not parsed", "refused", "wrong")

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from itertools import cycle
 
-from sdcc_pcsp.emit.text import Patch, copy, write
+from sdcc_pcsp.emit.c.text import Patch, copy, write
 from sdcc_pcsp.frontend import types
-from sdcc_pcsp.frontend.ir import ACCESSES, Declarator, Expr, Op, Stmt, Symbol, Unit
-from sdcc_pcsp.frontend.places import origin_of, root_of
+from sdcc_pcsp.frontend.lvalues import origin_of, root_of
+from sdcc_pcsp.frontend.tree import ACCESSES, Declarator, Expr, Op, Stmt, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape, Type
 
 LARGEST = 256  # bytes, so that no bank overflows

@@ -17,12 +17,13 @@ from typing import NamedTuple
 
 from scripts.markdown_table import markdown_table
 from sdcc_pcsp import parsing
-from sdcc_pcsp.audit import Audit, Member, audit
-from sdcc_pcsp.audit.findings import DEFAULT_RULES, ERROR, REDUNDANT, RULES, UNKNOWN_BANK, WARNING
-from sdcc_pcsp.cli import project
+from sdcc_pcsp.cli.options import jobs_of
+from sdcc_pcsp.driver import project
 from sdcc_pcsp.errors import Location, PcspError
-from sdcc_pcsp.frontend.ir import Expr
-from sdcc_pcsp.models.loading import load_model
+from sdcc_pcsp.frontend.tree import Expr
+from sdcc_pcsp.lint import LintResult, TranslationUnit, lint
+from sdcc_pcsp.lint.findings import DEFAULT_RULES, ERROR, REDUNDANT, RULES, UNKNOWN_BANK, WARNING
+from sdcc_pcsp.target.loading import load_model
 
 UNPROVEN, MISSED = OTHERS = ("unknown-bank", "missed")
 OUTCOMES = (ERROR, WARNING, *OTHERS)
@@ -31,47 +32,47 @@ OUTCOMES = (ERROR, WARNING, *OTHERS)
 class Mutant(NamedTuple):
     location: Location
     removed: str
-    members: Sequence[Member]
+    files: Sequence[TranslationUnit]
 
 
-def without_selects(original: Audit) -> Iterator[Mutant]:
+def without_selects(original: LintResult) -> Iterator[Mutant]:
     idle = {finding.location for finding in original.findings if finding.rule == REDUNDANT}
-    members = original.survey.program.members
+    files = original.pre.program.files
     for routine in original.routines:
         for select in original.selects(routine):
             location, cell = routine.location(select.node.first), select.cells[0]
             changes = original.after(select.node, cell) != original.before(select.node, cell)
-            if changes and not (location in idle or cell.is_shadow or routine.member.unit.spaces):
+            if changes and not (location in idle or cell.is_shadow or routine.file.unit.spaces):
                 idle |= {location} if routine.function.symbol.inline else set()
-                changed = _without(routine.member, select.node)
-                others = [changed if member is routine.member else member for member in members]
-                yield Mutant(location, routine.member.unit.quote(select.node), others)
+                changed = _without(routine.file, select.node)
+                others = [changed if file is routine.file else file for file in files]
+                yield Mutant(location, routine.file.unit.quote(select.node), others)
 
 
-def _without(member: Member, node: Expr) -> Member:
-    tokens = member.unit.tokens
+def _without(file: TranslationUnit, node: Expr) -> TranslationUnit:
+    tokens = file.unit.tokens
     start, end = tokens.starts[node.first], tokens.end(node.last)
     text = (
         tokens.text[:start] + "0" + "\n" * tokens.text.count("\n", start, end) + tokens.text[end:]
     )
-    return replace(member, unit=parsing.parse(text, member.path, member.target))
+    return replace(file, unit=parsing.parse(text, file.path, file.target))
 
 
-def without_trampolines(original: Audit) -> Iterator[Mutant]:
+def without_trampolines(original: LintResult) -> Iterator[Mutant]:
     """Takes `__banked` from one function in every file, if code outside its bank calls it."""
-    members, survey = original.survey.program.members, original.survey
+    files, pre = original.pre.program.files, original.pre
     for routine in original.routines:
-        outside = any(caller.place != routine.place for caller in survey.demands.callers[routine])
+        outside = any(caller.place != routine.place for caller in pre.demands.callers[routine])
         if routine.place and outside and routine.function.symbol.has("__banked"):
-            symbols = {s: s.type for m in members if (s := m.unit.lookup(routine.name))}
+            symbols = {s: s.type for m in files if (s := m.unit.lookup(routine.name))}
             for symbol, own in symbols.items():
                 symbol.type = own._replace(attributes=tuple(set(own.attributes) - {"__banked"}))
-            yield Mutant(routine.location(routine.function.first), routine.name, members)
+            yield Mutant(routine.location(routine.function.first), routine.name, files)
             for symbol, own in symbols.items():
                 symbol.type = own
 
 
-def outcome(original: Audit, mutated: Audit) -> str:
+def outcome(original: LintResult, mutated: LintResult) -> str:
     known = {(f.rule, f.severity, f.location) for f in original.findings}
     new = [f for f in mutated.findings if (f.rule, f.severity, f.location) not in known]
     kinds = {UNPROVEN if f.rule == UNKNOWN_BANK else f.severity for f in new}
@@ -92,14 +93,16 @@ def main(argv: Sequence[str] | None = None) -> None:
     try:
         models = [load_model(name) for name in options.model]
         for database in options.databases:
-            sources = project.open_all(project.jobs_of([], database), "Reading")
-            members = [Member(each.parse(), each.target, each.line.flags) for each in sources]
-            original = audit(members, models, DEFAULT_RULES if options.banked else RULES)
+            sources = project.open_all(jobs_of([], database), "Reading")
+            files = [
+                TranslationUnit(each.parse(), each.target, each.line.flags) for each in sources
+            ]
+            original = lint(files, models, DEFAULT_RULES if options.banked else RULES)
             mutants = (without_trampolines if options.banked else without_selects)(original)
             for mutant in islice(mutants, 0, None, max(options.every, 1)):
-                found = outcome(original, audit(mutant.members, models))
+                found = outcome(original, lint(mutant.files, models))
                 if found == MISSED and not options.banked:
-                    found = outcome(original, audit(mutant.members, models, RULES))
+                    found = outcome(original, lint(mutant.files, models, RULES))
                 # A file that several programs share is counted once, as the best of them does.
                 best = results.get(mutant[:2], MISSED)
                 results[mutant[:2]] = min(found, best, key=OUTCOMES.index)

@@ -33,8 +33,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from sdcc_pcsp.c_graphs import Step, function_graphs
     from sdcc_pcsp.errors import PcspError
-    from sdcc_pcsp.solver import Instance, Solution, TooWideError, solve, solve_many
-    from sdcc_pcsp.spl import (
+    from sdcc_pcsp.pcsp.solver import Instance, Solution, TooWideError, solve, solve_many
+    from sdcc_pcsp.pcsp.spl import (
         Graph,
         Node,
         Part,
@@ -55,7 +55,7 @@ else:
             from importlib import import_module
 
             # The cheapest to import comes first.
-            for home in ("errors", "spl", "solver", "c_graphs"):
+            for home in ("errors", "pcsp.spl", "pcsp.solver", "c_graphs"):
                 if found := getattr(import_module(f"{__name__}.{home}"), name, None):
                     globals()[name] = found
                     return found

@@ -11,14 +11,14 @@ from sdcc_pcsp.driver.arguments import FILE, parse_command_line
 from sdcc_pcsp.driver.preprocess import preprocess
 from sdcc_pcsp.driver.toolchain import find_toolchain
 from sdcc_pcsp.errors import Location, PcspError
-from sdcc_pcsp.frontend import flow
 from sdcc_pcsp.frontend.depth import deep_recursion
-from sdcc_pcsp.frontend.ir import Function, Unit
 from sdcc_pcsp.frontend.tokens import decoded
-from sdcc_pcsp.models.targets import Options, target_for
+from sdcc_pcsp.frontend.tree import Function, Unit
+from sdcc_pcsp.ir import flow
 from sdcc_pcsp.parsing import parse
+from sdcc_pcsp.pcsp.spl import Graph
 from sdcc_pcsp.settings import load_settings
-from sdcc_pcsp.spl import Graph
+from sdcc_pcsp.target.ports import Options, target_for
 
 
 @dataclass(frozen=True)

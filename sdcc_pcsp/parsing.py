@@ -6,18 +6,18 @@ from sdcc_pcsp import frontend
 from sdcc_pcsp.frontend.declarators import Language
 from sdcc_pcsp.frontend.depth import deep_recursion
 from sdcc_pcsp.frontend.dialect import standard_year
-from sdcc_pcsp.frontend.ir import Unit
-from sdcc_pcsp.models.targets import Target
+from sdcc_pcsp.frontend.tree import Unit
+from sdcc_pcsp.target.ports import Target
 
 
 def parse(text: str, source: str, target: Target, *, everything: bool = False) -> Unit:
-    """The unit is free of the constructs that `emit.desugaring` removes."""
+    """The unit is free of the constructs that `emit.c.desugaring` removes."""
     with deep_recursion(source):
         while True:
             unit = frontend.parse(text, source, language_of(target), everything=everything)
             if not unit.sugared:
                 return unit
-            from sdcc_pcsp.emit.desugaring import desugar
+            from sdcc_pcsp.emit.c.desugaring import desugar
 
             if (simpler := desugar(unit)) is None:
                 return unit

@@ -5,32 +5,33 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from sdcc_pcsp import checker
-from sdcc_pcsp.emit import erasure
-from sdcc_pcsp.emit.copies import expand_large_copies
+from sdcc_pcsp import verify
+from sdcc_pcsp.analysis import external, pointers
+from sdcc_pcsp.analysis.external import ExternalSummaries, ExternalSummary
+from sdcc_pcsp.analysis.summaries import Summaries
+from sdcc_pcsp.emit.c import erasure
+from sdcc_pcsp.emit.c.copies import expand_large_copies
+from sdcc_pcsp.emit.c.rewrite import Rewritten, rewrite
 from sdcc_pcsp.emit.handoff import Handoff
-from sdcc_pcsp.emit.rewrite import Rewritten, rewrite
 from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.depth import deep_recursion
-from sdcc_pcsp.frontend.ir import Unit
-from sdcc_pcsp.models.targets import Target
+from sdcc_pcsp.frontend.tree import Unit
+from sdcc_pcsp.ir.lowering import lower_all
 from sdcc_pcsp.parsing import language_of, parse
-from sdcc_pcsp.problems.banks import hazards, placing, pointers, promises
-from sdcc_pcsp.problems.banks.calls import Calls
-from sdcc_pcsp.problems.banks.layout import Layout, uses_banks
-from sdcc_pcsp.problems.banks.lowering import lower_all
-from sdcc_pcsp.problems.banks.placement import Placement
-from sdcc_pcsp.problems.banks.prices import Pricing
-from sdcc_pcsp.problems.banks.promises import Promise, Promises
-from sdcc_pcsp.problems.banks.selectors import study_selectors
+from sdcc_pcsp.passes.selects import hazards, placing
+from sdcc_pcsp.passes.selects.cost_model import CostModel
+from sdcc_pcsp.passes.selects.placement import Placement
+from sdcc_pcsp.passes.selects.selectors import study_selectors
 from sdcc_pcsp.settings import Settings
+from sdcc_pcsp.target.device import Layout, uses_banks
+from sdcc_pcsp.target.ports import Target
 
 
 @dataclass(frozen=True, eq=False)
 class Translation:
     placement: Placement
     rewritten: Rewritten
-    verdict: checker.Verdict
+    verdict: verify.Verdict
     handoff: Handoff
     notices: tuple[Notice, ...]
     managed: bool = False  # taking over a window changed the code, or gave something to report
@@ -52,7 +53,10 @@ def translate(text: str, source: str, target: Target, settings: Settings) -> Tra
 
 
 def translate_unit(
-    unit: Unit, target: Target, settings: Settings, program: Mapping[str, Promise] | None = None
+    unit: Unit,
+    target: Target,
+    settings: Settings,
+    program: Mapping[str, ExternalSummary] | None = None,
 ) -> Translation:
     """`program` holds the promises of a whole program, of which the unit is one file."""
     if settings.manage:
@@ -63,15 +67,15 @@ def translate_unit(
         layout = layout_of(unit, settings, whole_program=program is not None)
         if expanded := expand_large_copies(unit, layout, target):
             unit = parse(expanded, source, target)
-        promised = promises.divide(unit, program or {}, settings.keeps_bank)
+        promised = external.divide(unit, program or {}, settings.keeps_bank)
 
         placement = place(unit, layout, promised, target, settings)
         guarded, unguarded = hazards.guard_handlers(unit, layout)
-        notices = (*hazards.check_lent_pointers(placement.calls), *unguarded)
+        notices = (*hazards.check_escaping_pointers(placement.calls), *unguarded)
         rewritten = rewrite(placement, target, guarded)
 
         emitted = parse(rewritten.text, source, target)
-        verdict = checker.check(emitted, assumptions(layout, rewritten, promised, target))
+        verdict = verify.check(emitted, assumptions(layout, rewritten, promised, target))
         verdict.require_right(settings.placements)
         _require_kept(promised, placement, verdict, settings)
         code, confirmed = erasure.erase(emitted, target, _switching(placement, rewritten, promised))
@@ -80,18 +84,18 @@ def translate_unit(
             rewritten.selects,
             rewritten.objects,
             share_saves=target.family == "mcs51" and goal == "size",
-            provides=promises.symbols(promised.made, program or {}),
-            requires=promises.symbols(promised.taken, program or {}),
+            provides=external.symbols(promised.made, program or {}),
+            requires=external.symbols(promised.taken, program or {}),
             confirmed=confirmed,
         )
     return Translation(placement, rewritten, verdict, handoff, notices)
 
 
 def _translate_managed(
-    unit: Unit, target: Target, settings: Settings, program: Mapping[str, Promise] | None
+    unit: Unit, target: Target, settings: Settings, program: Mapping[str, ExternalSummary] | None
 ) -> Translation:
     """Managed windows get their selects first, as plain C. Named address spaces follow."""
-    from sdcc_pcsp.managed import take_over
+    from sdcc_pcsp.passes.managed import take_over
 
     observe, rest = _observer(unit, target, settings), settings.replace(manage=())
     with deep_recursion(unit.tokens.source):
@@ -115,15 +119,15 @@ def erase(text: str) -> str:
 def layout_of(unit: Unit, settings: Settings, *, whole_program: bool) -> Layout:
     if not settings.models:
         return Layout(unit, (), every_window=whole_program)
-    from sdcc_pcsp.models.loading import load_windows
+    from sdcc_pcsp.target.loading import load_windows
 
     return Layout(unit, load_windows(settings.models), every_window=whole_program)
 
 
 def assumptions(
-    layout: Layout, rewritten: Rewritten, promised: Promises, target: Target
-) -> checker.Assumptions:
-    return checker.Assumptions(
+    layout: Layout, rewritten: Rewritten, promised: ExternalSummaries, target: Target
+) -> verify.Assumptions:
+    return verify.Assumptions(
         windows={bank.selector: bank.window for bank in layout.banks},
         aliases={mark.alias: mark.selector for mark in rewritten.selects},
         registers=layout.registers,
@@ -134,7 +138,7 @@ def assumptions(
 
 
 def place(
-    unit: Unit, layout: Layout, promised: Promises, target: Target, settings: Settings
+    unit: Unit, layout: Layout, promised: ExternalSummaries, target: Target, settings: Settings
 ) -> Placement:
     saved, strategy = None, settings.strategy
     if settings.placements:
@@ -143,23 +147,23 @@ def place(
         saved = Saved(settings.placements, unit, target.port)
         strategy = saved.strategy
     optimal = strategy == "optimal"
-    calls = Calls(
+    calls = Summaries(
         unit, layout, promised.relied_on, banked_calls=target.banked_calls, trusting=optimal
     )
     lowered = lower_all(calls, reorder=optimal)
     selectors = study_selectors(unit, layout)
-    pricing = Pricing(target.costs, settings.goal or target.goal, selectors)
+    cost_model = CostModel(target.costs, settings.goal or target.goal, selectors)
     if saved:
-        functions = saved.replay(lowered, layout, pricing)
+        functions = saved.replay(lowered, layout, cost_model)
     elif optimal:
         limit, observe = settings.table_limit, _observer(unit, target, settings)
-        functions = placing.place(lowered, calls, pricing, promised.made, limit, observe)
+        functions = placing.place(lowered, calls, cost_model, promised.made, limit, observe)
     else:
-        functions = placing.place_naively(lowered, pricing)
+        functions = placing.place_naively(lowered, cost_model)
     return Placement(calls, selectors, functions, strategy)
 
 
-def _switching(placement: Placement, rewritten: Rewritten, promised: Promises) -> set[str]:
+def _switching(placement: Placement, rewritten: Rewritten, promised: ExternalSummaries) -> set[str]:
     """The functions whose calls put a bank in force for the accesses after them."""
     return {
         *(mark.alias for mark in rewritten.selects if not mark.stores),
@@ -172,13 +176,13 @@ def _switching(placement: Placement, rewritten: Rewritten, promised: Promises) -
 def _observer(unit: Unit, target: Target, settings: Settings) -> placing.Observer | None:
     if not settings.dump_instances:
         return None
-    from sdcc_pcsp.instance_files.dumping import dumper
+    from sdcc_pcsp.pcsp.instance_files.dumping import dumper
 
     return dumper(settings.dump_instances, settings.dump_format, unit.tokens.source, target.port)
 
 
 def _require_kept(
-    promised: Promises, placement: Placement, verdict: checker.Verdict, settings: Settings
+    promised: ExternalSummaries, placement: Placement, verdict: verify.Verdict, settings: Settings
 ) -> None:
     for name, promise in promised.made.items():
         function, calls = placement.unit.functions[name], placement.calls

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import pytest
 
-from sdcc_pcsp.models.loading import load_model
 from sdcc_pcsp.settings import FILE_NAME, Settings, load_settings
+from sdcc_pcsp.target.loading import load_model
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -5,15 +5,17 @@ import json
 import pytest
 
 from sdcc_pcsp import pipeline, whole_program
+from sdcc_pcsp.analysis.external import ExternalSummary
 from sdcc_pcsp.emit import summaries
 from sdcc_pcsp.errors import PcspError
-from sdcc_pcsp.problems.banks.promises import Promise
 from sdcc_pcsp.settings import Settings
 from tests.translating import parse, target
 
 
 def summarise(*units):
-    return whole_program.summarise([whole_program.Member(u, target(), Settings()) for u in units])
+    return whole_program.summarise(
+        [whole_program.Compilation(u, target(), Settings()) for u in units]
+    )
 
 
 def selects(unit, program):
@@ -23,8 +25,8 @@ def selects(unit, program):
 @pytest.mark.parametrize(
     ("code", "promise"),
     [
-        ("void g(void) { c++; }", Promise(keeps=True)),
-        ("void g(void) { x0++; x1 = x0; }", Promise(leaves=("s1",))),
+        ("void g(void) { c++; }", ExternalSummary(keeps=True)),
+        ("void g(void) { x0++; x1 = x0; }", ExternalSummary(leaves=("s1",))),
         ("void g(void) { if (c) x0++; }", None),
         ("void g(void) { ext(); }", None),
         ("void g(void) { x0++; *(volatile char *)0x7000 = 1; }", None),
@@ -53,7 +55,9 @@ def test_static_selectors_of_one_name_are_the_same_only_if_their_bodies_are(numb
     assert selects(caller, summarise(callee, caller)) == count
 
 
-@pytest.mark.parametrize("promise", [Promise(keeps=True), Promise(leaves=("gone",))])
+@pytest.mark.parametrize(
+    "promise", [ExternalSummary(keeps=True), ExternalSummary(leaves=("gone",))]
+)
 def test_function_that_breaks_its_promise_stops_the_build(promise):
     with pytest.raises(PcspError, match=r"g\(\) no longer does what it promises"):
         selects(parse("void g(void) { x0++; }"), {"g": promise})

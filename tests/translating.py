@@ -3,9 +3,9 @@
 import re
 
 from sdcc_pcsp import parsing, pipeline
-from sdcc_pcsp.emit.rewrite import with_selector_names
-from sdcc_pcsp.models.targets import Options, target_for
+from sdcc_pcsp.emit.c.rewrite import with_selector_names
 from sdcc_pcsp.settings import Settings
+from sdcc_pcsp.target.ports import Options, target_for
 
 # One line, so that the lines of a test's own text count from 1.
 BANKS = (

@@ -14,10 +14,11 @@ import numpy as np
 from scripts.random_programs import generate
 from scripts.rig import BOARD, TESTDATA
 from scripts.solver_bench.reduction import Reduced, reduced
-from sdcc_pcsp import instance_files, spl
-from sdcc_pcsp.cli import sources
-from sdcc_pcsp.solver import Costs, Instance
-from sdcc_pcsp.spl.postfix import to_part, to_postfix
+from sdcc_pcsp.cli import options
+from sdcc_pcsp.driver.sources import open_source
+from sdcc_pcsp.pcsp import instance_files, spl
+from sdcc_pcsp.pcsp.solver import Costs, Instance
+from sdcc_pcsp.pcsp.spl.postfix import to_part, to_postfix
 
 _ACCESSES = 0.25  # the share of a generated function's vertices that need a bank
 _DEEPEST = 6
@@ -50,7 +51,7 @@ def compiled(port: str, files: Sequence[Path]) -> list[Case]:
     for file in files:
         with tempfile.TemporaryDirectory() as dump:
             flags = [f"-m{port}", f"-I{BOARD}", f"--pcsp-dump-instances={dump}", str(file)]
-            sources.open_source(sources.command_line(flags), str(file)).translate()
+            open_source(options.command_line(flags), str(file)).translate()
             found = [instance_files.read(str(f)).instance for f in sorted(Path(dump).iterdir())]
         cases += [_with_arrays(port, each) for each in found if max(each.domains) > 1]
     return cases

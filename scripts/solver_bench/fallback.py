@@ -10,7 +10,7 @@ from scripts.markdown_table import markdown_table
 from scripts.solver_bench import toulbar
 from scripts.solver_bench.cases import Case, generated
 from scripts.solver_bench.stopwatch import Stopwatch
-from sdcc_pcsp import solver
+from sdcc_pcsp.pcsp import solver
 
 
 def fallback_table(whole_files: Sequence[Case], tangles: int) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from scripts.solver_bench.cases import Case
 from scripts.solver_bench.stopwatch import Stopwatch
-from sdcc_pcsp import solver, spl
+from sdcc_pcsp.pcsp import solver, spl
 
 
 def together(cases: Sequence[Case], watch: Stopwatch) -> list[Sequence[int]]:

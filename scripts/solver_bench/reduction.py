@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdcc_pcsp.solver import Costs, Instance
-from sdcc_pcsp.solver.arrays import as_arrays
+from sdcc_pcsp.pcsp.solver import Costs, Instance
+from sdcc_pcsp.pcsp.solver.arrays import as_arrays
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,8 @@ from networkx.algorithms.approximation import treewidth_min_degree
 from scripts.solver_bench.cases import Case
 from scripts.solver_bench.reduction import Reduced
 from scripts.solver_bench.stopwatch import Stopwatch
-from sdcc_pcsp import solver, spl
-from sdcc_pcsp.solver import Costs
+from sdcc_pcsp.pcsp import solver, spl
+from sdcc_pcsp.pcsp.solver import Costs
 
 # The vertices that a bag forgets, those that it shares with its parent, and that parent.
 Bag = tuple[list[int], list[int], int]

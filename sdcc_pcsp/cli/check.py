@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
-import gc
 import sys
-from collections.abc import Iterable, Sequence
 
 import click
 
-from sdcc_pcsp.audit import Audit, Member, audit
-from sdcc_pcsp.audit.findings import DEFAULT_RULES, ERROR, RULES, SEVERITIES, WARNING
-from sdcc_pcsp.cli import check_gate, check_report, project, sources
-from sdcc_pcsp.cli.check_markdown import to_markdown
-from sdcc_pcsp.cli.check_outcome import Outcome
-from sdcc_pcsp.cli.check_sarif import to_sarif
+from sdcc_pcsp.cli import check_baseline, options
 from sdcc_pcsp.driver.arguments import parse_command_line
-from sdcc_pcsp.errors import Location, Notice
-from sdcc_pcsp.gate.tolerance import METRICS, read_tolerances
-from sdcc_pcsp.messages import report_notices
-from sdcc_pcsp.models.loading import load_model
+from sdcc_pcsp.driver.linting import lint_jobs
+from sdcc_pcsp.lint.findings import DEFAULT_RULES, ERROR, RULES, SEVERITIES, WARNING
+from sdcc_pcsp.report import text
+from sdcc_pcsp.report.baselines.tolerance import METRICS, read_tolerances
+from sdcc_pcsp.report.json import to_json
+from sdcc_pcsp.report.markdown import to_markdown
+from sdcc_pcsp.report.outcome import CheckOutcome
+from sdcc_pcsp.report.sarif import to_sarif
 
 CLEAN, FOUND = 0, 1
 _RULE = click.Choice(list(RULES))
 
 
-@click.command("check", context_settings=sources.SDCC_STYLE)
-@project.compile_commands_option
+@click.command("check", context_settings=options.SDCC_STYLE)
+@options.compile_commands_option
 @click.option(
     "--format",
     "form",
@@ -57,7 +54,7 @@ _RULE = click.Choice(list(RULES))
     help=f"The growth allowed in one of {', '.join(METRICS)}. Default: selects=0.",
 )
 @click.option("--output", metavar="FILE", help="Write here instead of stdout.")
-@sources.sdcc_arguments
+@options.sdcc_arguments
 def command(
     database: str | None,
     form: str,
@@ -89,63 +86,32 @@ def command(
     tolerances = read_tolerances(tolerance)
     old = None
     if baseline and not update_baseline:
-        old = check_gate.load(baseline, arguments, database)
+        old = check_baseline.load(baseline, arguments, database)
     rules = DEFAULT_RULES.union(enable).difference(disable)
-    opened, result = audit_jobs(project.jobs_of(arguments, database), rules)
-    members = result.survey.program.members if output or update_baseline else ()
-    inputs = [file for member in members for file in member.unit.tokens.files]
-    outcome = Outcome(result)
+    opened, result = lint_jobs(options.jobs_of(arguments, database), rules)
+    files = result.pre.program.files if output or update_baseline else ()
+    inputs = [path for file in files for path in file.unit.tokens.files]
+    outcome = CheckOutcome(result)
     if baseline:
-        outcome = check_gate.apply(baseline, old, opened, result, tolerances, inputs)
+        outcome = check_baseline.apply(baseline, old, opened, result, tolerances, inputs)
 
     stricter = fail_on == ERROR and (strict or parse_command_line(arguments).has("--Werror"))
     failing = SEVERITIES[: SEVERITIES.index(WARNING if stricter else fail_on) + 1]
     grown = outcome.comparison is not None and bool(outcome.comparison.exceeded)
     passed = not grown and not any(finding.severity in failing for finding in outcome.standing)
-    sources.deliver(_render(outcome, form, output, passed), output, [*inputs, baseline or ""])
+    options.deliver(_render(outcome, form, output, passed), output, [*inputs, baseline or ""])
     if form == "text":
         sys.stdout.flush()
-        click.echo(check_report.summary(result), err=True)
+        click.echo(text.summary(result), err=True)
     return CLEAN if passed else FOUND
 
 
-def _render(outcome: Outcome, form: str, output: str | None, passed: bool) -> str:
+def _render(outcome: CheckOutcome, form: str, output: str | None, passed: bool) -> str:
     if form == "json":
-        return check_report.to_json(outcome)
+        return to_json(outcome)
     if form == "sarif":
         return to_sarif(outcome)
     if form == "markdown":
         return to_markdown(outcome, passed=passed)
-    findings = check_report.to_text(outcome.standing, coloured=check_report.wants_colour(output))
-    return findings + check_report.changes_as_text(outcome)
-
-
-def audit_jobs(
-    jobs: Sequence[project.Job], rules: Iterable[str]
-) -> tuple[list[sources.Source], Audit]:
-    # The trees of a whole program stay alive to the end, so searching them for garbage is wasted.
-    gc.disable()
-    try:
-        opened, members, names = [], [], dict[str, None]()
-        for source in project.open_all(jobs, "Checking"):
-            opened.append(source)
-            members.append(_member(source))
-            names |= dict.fromkeys(source.settings.models)
-        return opened, audit(members, [load_model(name) for name in names], frozenset(rules))
-    finally:
-        gc.freeze()
-        gc.enable()
-
-
-def _member(source: sources.Source) -> Member:
-    """C that we cannot read is either wrong, which SDCC will say, or else left unchecked."""
-    unit = source.parse()
-    if unit.skipped:
-        source.require_valid(source.text)
-        report_notices(
-            Notice(
-                "warning", f"not checked: {error.message}", error.location or Location(source.path)
-            )
-            for error in unit.skipped
-        )
-    return Member(unit, source.target, source.line.flags)
+    findings = text.to_text(outcome.standing, coloured=text.wants_colour(output))
+    return findings + text.changes_as_text(outcome)

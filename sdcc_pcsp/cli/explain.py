@@ -6,30 +6,32 @@ import os
 
 import click
 
-from sdcc_pcsp.cli import sources, terminal
-from sdcc_pcsp.explain.dot import to_dot
-from sdcc_pcsp.explain.listing import to_listing
-from sdcc_pcsp.explain.page import to_html
-from sdcc_pcsp.explain.palette import Palette
-from sdcc_pcsp.explain.story import tell
+from sdcc_pcsp.cli import options
+from sdcc_pcsp.driver.sources import open_source
 from sdcc_pcsp.frontend.depth import deep_recursion
+from sdcc_pcsp.ir.lowering import lower
 from sdcc_pcsp.messages import report_notices
-from sdcc_pcsp.problems.banks.lowering import lower
-from sdcc_pcsp.problems.banks.placement import FunctionPlacement, Placement
+from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement
+from sdcc_pcsp.report import terminal
+from sdcc_pcsp.report.explain.dot import to_dot
+from sdcc_pcsp.report.explain.functions import report_on
+from sdcc_pcsp.report.explain.listing import to_listing
+from sdcc_pcsp.report.explain.page import to_html
+from sdcc_pcsp.report.explain.palette import Palette
 
 _BY_SUFFIX = {".html": "html", ".htm": "html", ".dot": "dot", ".gv": "dot"}
 
 
-@click.command("explain", context_settings=sources.SDCC_STYLE)
-@sources.function_option
+@click.command("explain", context_settings=options.SDCC_STYLE)
+@options.function_option
 @click.option(
     "--format",
     "form",
     type=click.Choice(["text", "html", "dot"]),
     help="A listing, one self-contained page, or Graphviz. Default: by the output's suffix.",
 )
-@sources.output_option
-@sources.sdcc_arguments
+@options.output_option
+@options.sdcc_arguments
 def command(
     name: str | None, form: str | None, output: str | None, arguments: tuple[str, ...]
 ) -> None:
@@ -41,27 +43,29 @@ def command(
       sdcc-pcsp explain -mz80 main.c -o main.html
       sdcc-pcsp explain -mz80 main.c --format dot | dot -Tsvg > main.svg
     """
-    line = sources.command_line(arguments, single=True)
-    source = sources.open_source(line, line.sources[0])
+    line = options.command_line(arguments, single=True)
+    source = open_source(line, line.sources[0])
     translation = source.translate()
     placement, output = translation.placement, output or line.output
     form = form or _BY_SUFFIX.get(os.path.splitext(output or "")[1].lower(), "text")
     palette = Palette([bank.name for bank in placement.layout.banks])
     with deep_recursion(source.path):
-        stories = [tell(placement, each, translation.verdict) for each in _chosen(placement, name)]
+        reports = [
+            report_on(placement, each, translation.verdict) for each in _chosen(placement, name)
+        ]
         if form == "html":
-            content = to_html(source.path, stories, palette)
+            content = to_html(source.path, reports, palette)
         elif form == "dot":
-            content = to_dot(stories, palette)
+            content = to_dot(reports, palette)
         else:
-            content = terminal.render(*to_listing(stories, palette), to_terminal=not output)
+            content = terminal.render(*to_listing(reports, palette), to_terminal=not output)
     report_notices(translation.notices)
-    sources.deliver(content, output, placement.unit.tokens.files)
+    options.deliver(content, output, placement.unit.tokens.files)
 
 
 def _chosen(placement: Placement, name: str | None) -> list[FunctionPlacement]:
     if name is None:
         return placement.functions
-    function = sources.function_named(placement.unit, name)
+    function = options.function_named(placement.unit, name)
     placed = [each for each in placement.functions if each.function is function]
     return placed or [FunctionPlacement(lower(function, placement.calls, reorder=False))]

@@ -6,10 +6,10 @@ import os
 
 import click
 
-from sdcc_pcsp.cli import sources
-from sdcc_pcsp.models.drafting import draft
-from sdcc_pcsp.models.loading import SHIPPED, load_model, path_of
+from sdcc_pcsp.cli import options
 from sdcc_pcsp.reading import read_text
+from sdcc_pcsp.target.drafting import draft
+from sdcc_pcsp.target.loading import SHIPPED, load_model, path_of
 
 
 @click.command("model")
@@ -29,9 +29,9 @@ def command(subject: str | None, register: str | None, output: str | None) -> No
     """
     if subject is None:
         rows = (f"{name:<18}{load_model(name).description}\n" for name in sorted(SHIPPED))
-        sources.deliver("".join(rows), output)
+        options.deliver("".join(rows), output)
     elif os.path.splitext(subject)[1].lower() in ("", ".toml"):
         load_model(subject)
-        sources.deliver(read_text(path_of(subject)), output, [path_of(subject)])
+        options.deliver(read_text(path_of(subject)), output, [path_of(subject)])
     else:
-        sources.deliver(draft(subject, register), output, [subject])
+        options.deliver(draft(subject, register), output, [subject])

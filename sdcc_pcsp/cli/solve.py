@@ -8,10 +8,10 @@ from math import inf
 
 import click
 
-from sdcc_pcsp import instance_files, solver
 from sdcc_pcsp.errors import Location, Notice, PcspError
-from sdcc_pcsp.instance_files.problem import Problem
 from sdcc_pcsp.messages import report_error, report_notices
+from sdcc_pcsp.pcsp import instance_files, solver
+from sdcc_pcsp.pcsp.instance_files.problem import Problem
 
 # A file that cannot be read has the status 2, as in every command.
 _STATUS = {"optimal": 0, "infeasible": 1, "too-wide": 3}

@@ -7,15 +7,16 @@ import os
 import click
 
 from sdcc_pcsp import whole_program
-from sdcc_pcsp.cli import project, sources
+from sdcc_pcsp.cli import options
+from sdcc_pcsp.driver import project
 from sdcc_pcsp.driver.arguments import parse_command_line
 from sdcc_pcsp.emit import summaries
 
 
-@click.command("summarise", context_settings=sources.SDCC_STYLE)
-@project.compile_commands_option
-@sources.output_option
-@sources.sdcc_arguments
+@click.command("summarise", context_settings=options.SDCC_STYLE)
+@options.compile_commands_option
+@options.output_option
+@options.sdcc_arguments
 def command(database: str | None, output: str | None, arguments: tuple[str, ...]) -> None:
     """Summarise a whole program, so that calls between its files need not forget the bank.
 
@@ -26,10 +27,10 @@ def command(database: str | None, output: str | None, arguments: tuple[str, ...]
       make CC="sdcc-pcsp --pcsp-summary=banks.json"
     """
     members = [
-        whole_program.Member(
+        whole_program.Compilation(
             source.parse(), source.target, source.settings.replace(placements=None)
         )
-        for source in project.open_all(project.jobs_of(arguments, database), "Summarising")
+        for source in project.open_all(options.jobs_of(arguments, database), "Summarising")
         if not source.settings.skips(source.path)
     ]
     ports = {member.target.port for member in members}
@@ -39,4 +40,4 @@ def command(database: str | None, output: str | None, arguments: tuple[str, ...]
     output = output or parse_command_line(arguments).output
     promises = whole_program.summarise(members)
     text = summaries.to_json(promises, ports.pop(), files, os.path.dirname(output or ""))
-    sources.deliver(text, output, files)
+    options.deliver(text, output, files)

@@ -18,8 +18,8 @@ from sdcc_pcsp.driver.toolchain import Toolchain
 from sdcc_pcsp.emit.handoff import Handoff
 from sdcc_pcsp.errors import Location, Notice, PcspError, SourceError
 from sdcc_pcsp.messages import relay, report_error, report_notices
-from sdcc_pcsp.models.assemblers import syntax_for
 from sdcc_pcsp.settings import Settings
+from sdcc_pcsp.target.assemblers import syntax_for
 
 _OPT_OUT = (
     "to hand this file to stock SDCC, which can miscompile banked accesses, "
@@ -60,7 +60,7 @@ def build_banked(
 
     _prepare_for_heavy_imports()
     from sdcc_pcsp import pipeline
-    from sdcc_pcsp.models.targets import Options, target_for
+    from sdcc_pcsp.target.ports import Options, target_for
 
     gc.freeze()
     gc.enable()

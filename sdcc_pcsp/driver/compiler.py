@@ -16,12 +16,12 @@ from typing import NamedTuple
 from sdcc_pcsp.driver.arguments import SOURCE, CommandLine, parse_command_line, split_suffix
 from sdcc_pcsp.driver.process import Finished, capture
 from sdcc_pcsp.driver.toolchain import Toolchain
-from sdcc_pcsp.emit.assembly import finish_assembly, prepare_code
-from sdcc_pcsp.emit.assembly_debug import finish_debug_records, rename_dwarf_unit
-from sdcc_pcsp.emit.assembly_faults import suspicion
+from sdcc_pcsp.emit.asm.debug import finish_debug_records, rename_dwarf_unit
+from sdcc_pcsp.emit.asm.faults import suspicion
+from sdcc_pcsp.emit.asm.finishing import finish_assembly, prepare_code
 from sdcc_pcsp.emit.handoff import Handoff
 from sdcc_pcsp.errors import Location, Notice, PcspError, SourceError
-from sdcc_pcsp.models.assemblers import syntax_for
+from sdcc_pcsp.target.assemblers import syntax_for
 
 _LEFT_OUT = frozenset(
     (

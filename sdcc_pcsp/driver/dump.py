@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 
-from sdcc_pcsp.emit.assembly import prepare_code
-from sdcc_pcsp.explain import stages
+from sdcc_pcsp.emit.asm.finishing import prepare_code
 from sdcc_pcsp.pipeline import Translation
+from sdcc_pcsp.report.explain import stages
 from sdcc_pcsp.writing import write_atomically
 
 

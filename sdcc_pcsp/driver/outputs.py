@@ -11,7 +11,7 @@ from sdcc_pcsp.driver.arguments import SOURCE, CommandLine
 from sdcc_pcsp.driver.process import Finished, capture
 from sdcc_pcsp.driver.toolchain import Toolchain
 from sdcc_pcsp.errors import PcspError
-from sdcc_pcsp.models.assemblers import assembler_for, assembler_options
+from sdcc_pcsp.target.assemblers import assembler_for, assembler_options
 from sdcc_pcsp.writing import write_atomically
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
-    from sdcc_pcsp.models.releases import Release
+    from sdcc_pcsp.target.releases import Release
 
 STRAY = ""  # the name of a word that belongs to no option
 WRITES_DEPENDENCIES = ("-MD", "-MMD")

@@ -11,7 +11,7 @@ from sdcc_pcsp.driver.arguments import CommandLine, parse_command_line
 from sdcc_pcsp.driver.outputs import assemble
 from sdcc_pcsp.driver.process import Finished
 from sdcc_pcsp.driver.toolchain import Toolchain
-from sdcc_pcsp.emit.assembly_lines import functions
+from sdcc_pcsp.emit.asm.lines import functions
 
 _SIZE = "__pcsp_size_"
 

@@ -19,7 +19,7 @@ from sdcc_pcsp.reading import read_versioned_json
 from sdcc_pcsp.writing import write_atomically
 
 if TYPE_CHECKING:
-    from sdcc_pcsp.problems.banks.placement import Placement
+    from sdcc_pcsp.passes.selects.placement import Placement
 
 FORMAT = "sdcc-pcsp-stats"
 VERSION = 1

@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from sdcc_pcsp.errors import PcspError
-    from sdcc_pcsp.models.releases import Release
     from sdcc_pcsp.settings import Settings
+    from sdcc_pcsp.target.releases import Release
 
 # Lists the programs that we have already taken for SDCC. A script that calls us cannot be told
 # from the compiler by looking at it; when it leads back to us, this says to try the next one.
@@ -37,7 +37,7 @@ class Toolchain:
 
     def release(self) -> Release:
         """Which SDCC this is. Each compiler is asked once."""
-        from sdcc_pcsp.models.releases import release_of
+        from sdcc_pcsp.target.releases import release_of
 
         if self.sdcc not in _releases:
             banner = capture([self.sdcc, "--version"], self.environ).stdout

@@ -1,7 +1,7 @@
 """Placements as JSON, and back. docs/formats.md describes the format.
 
 A position is a count of tokens from the start of its function, so comments and line breaks may
-change. Nothing read here is trusted: the checker confirms a replayed placement like any other.
+change. Nothing read here is trusted: the verifier confirms a replayed placement like any other.
 """
 
 from __future__ import annotations
@@ -12,14 +12,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from sdcc_pcsp.errors import Location, PcspError
-from sdcc_pcsp.frontend.ir import Function, Stmt, Unit
 from sdcc_pcsp.frontend.tokens import Span
-from sdcc_pcsp.problems.banks.actions import Lowered, Move
-from sdcc_pcsp.problems.banks.layout import Layout
-from sdcc_pcsp.problems.banks.offers import Offers
-from sdcc_pcsp.problems.banks.placement import FunctionPlacement, Placement
-from sdcc_pcsp.problems.banks.prices import Pricing
+from sdcc_pcsp.frontend.tree import Function, Stmt, Unit
+from sdcc_pcsp.ir.operations import LoweredFunction, Operation
+from sdcc_pcsp.passes.selects.cost_model import CostModel
+from sdcc_pcsp.passes.selects.function_costs import FunctionCosts
+from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement
 from sdcc_pcsp.reading import read_versioned_json
+from sdcc_pcsp.target.device import Layout
 
 FORMAT = "sdcc-pcsp-placements"
 VERSION = 1
@@ -62,10 +62,10 @@ def _function_to_json(unit: Unit, placed: FunctionPlacement) -> dict[str, Any]:
                 "bytes": select.price.bytes,
                 "cycles": select.price.cycles,
                 "runs": round(select.weight, 3),
-                "site": _name(function, placed.plan(select.edge)[select.position]),
+                "site": _name(function, placed.schedule(select.edge)[select.position]),
             }
         )
-    actions = placed.lowered.actions
+    payloads = placed.lowered.payloads
     return {
         "name": function.name,
         "optimal": placed.optimal,
@@ -73,21 +73,21 @@ def _function_to_json(unit: Unit, placed: FunctionPlacement) -> dict[str, Any]:
         "leaves": [bank.name for bank in placed.leaves],
         "selects": selects,
         "orders": [
-            [_name(function, move) for move in plan]
-            for edge, plan in placed.orders.items()
-            if (action := actions[edge]) and plan is not action.plans[0]
+            [_name(function, operation) for operation in schedule]
+            for edge, schedule in placed.orders.items()
+            if (payload := payloads[edge]) and schedule is not payload.schedules[0]
         ],
     }
 
 
-def _name(function: Function, move: Move) -> str:
+def _name(function: Function, operation: Operation) -> str:
     """`before 12-20` for a bare site, `before 12-20 load 15-15` for a move that evaluates."""
-    start, (place, node) = function.first, move.host
+    start, (place, node) = function.first, operation.point
     name = f"{place.value} {node.first - start}-{node.last - start}"
-    if part := move.statement or move.expr:
+    if part := operation.statement or operation.expr:
         kind = part.kind if isinstance(part, Stmt) else part.op
         name += f" {kind.name.lower()} {part.first - start}-{part.last - start}"
-    return name + " held" * bool(move.temporary)
+    return name + " held" * bool(operation.temporary)
 
 
 class Saved:
@@ -110,14 +110,14 @@ class Saved:
         )
 
     def replay(
-        self, functions: Sequence[Lowered], layout: Layout, pricing: Pricing
+        self, functions: Sequence[LoweredFunction], layout: Layout, cost_model: CostModel
     ) -> list[FunctionPlacement]:
         try:
             entries = {entry["name"]: entry for entry in self._document["functions"]}
             if stray := entries.keys() - {lowered.function.name for lowered in functions}:
                 raise self.misfit(f"{min(stray)}() touches no bank")
             return [
-                self._function(lowered, entries.get(lowered.function.name, {}), layout, pricing)
+                self._function(lowered, entries.get(lowered.function.name, {}), layout, cost_model)
                 for lowered in functions
             ]
         except (KeyError, TypeError, AttributeError) as error:
@@ -130,7 +130,7 @@ class Saved:
         return Span(*span) if 0 <= span[0] <= span[1] < len(self._unit.tokens.values) else None
 
     def _function(
-        self, lowered: Lowered, entry: dict[str, Any], layout: Layout, pricing: Pricing
+        self, lowered: LoweredFunction, entry: dict[str, Any], layout: Layout, cost_model: CostModel
     ) -> FunctionPlacement:
         function, banks = lowered.function, {bank.name: bank for bank in layout.banks}
         placed = FunctionPlacement(lowered, optimal=False)
@@ -138,24 +138,24 @@ class Saved:
         placed.leaves += [banks[name] for name in entry.get("leaves", ())]
         orders = {tuple(order) for order in entry.get("orders", ())}
         slots: dict[str, tuple[int, int]] = {}
-        for edge, action in enumerate(lowered.actions):
-            for plan in action.plans[1:] if action and orders else ():
-                if (names := tuple(_name(function, move) for move in plan)) in orders:
+        for edge, payload in enumerate(lowered.payloads):
+            for schedule in payload.schedules[1:] if payload and orders else ():
+                if (names := tuple(_name(function, operation) for operation in schedule)) in orders:
                     orders.remove(names)
-                    placed.orders[edge] = plan
-            for position, move in enumerate(placed.plan(edge)):
-                if move.open:
-                    slots.setdefault(_name(function, move), (edge, position))
+                    placed.orders[edge] = schedule
+            for position, operation in enumerate(placed.schedule(edge)):
+                if operation.open:
+                    slots.setdefault(_name(function, operation), (edge, position))
         if orders:
             raise self.misfit(f"{function.name}() cannot be evaluated in the order given")
-        offers = Offers(lowered, pricing)
+        costs = FunctionCosts(lowered, cost_model)
         for saved in entry.get("selects", ()):
             edge, position = slots[saved["site"]]
             bank = banks[saved["bank"]]
             if saved.get("selector", bank.selector) != bank.selector:
                 raise self.misfit(f"{saved['selector']} is not the selector of {bank.name}")
-            select = offers.select(edge, placed.plan(edge), position, bank)
-            can_inline = pricing.selectors[bank.selector].inlines_in(function)
+            select = costs.select(edge, placed.schedule(edge), position, bank)
+            can_inline = cost_model.selectors[bank.selector].inlines_in(function)
             inline = can_inline and bool(saved.get("inline"))
             serves = self._served(saved.get("serves_at"))
             placed.selects.append(select._replace(serves=serves, inline=inline))

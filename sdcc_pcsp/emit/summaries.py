@@ -13,8 +13,8 @@ import json
 import os
 from collections.abc import Iterable, Mapping
 
+from sdcc_pcsp.analysis.external import ExternalSummary
 from sdcc_pcsp.errors import Location, PcspError
-from sdcc_pcsp.problems.banks.promises import Promise
 from sdcc_pcsp.reading import read_versioned_json
 from sdcc_pcsp.writing import portable_path
 
@@ -22,7 +22,9 @@ FORMAT = "sdcc-pcsp-summary"
 VERSION = 1
 
 
-def to_json(promises: Mapping[str, Promise], port: str, files: Iterable[str], folder: str) -> str:
+def to_json(
+    promises: Mapping[str, ExternalSummary], port: str, files: Iterable[str], folder: str
+) -> str:
     """`folder` is where the summary will be, which its paths start from."""
     document = {
         "format": FORMAT,
@@ -36,7 +38,7 @@ def to_json(promises: Mapping[str, Promise], port: str, files: Iterable[str], fo
     return json.dumps(document, indent=2, sort_keys=True) + "\n"
 
 
-def load(path: str, port: str) -> dict[str, Promise]:
+def load(path: str, port: str) -> dict[str, ExternalSummary]:
     document = read_versioned_json(path, FORMAT, VERSION)
     if document.get("port") != port:
         raise stale(path, f"it was made for -m{document.get('port')}, not -m{port}")
@@ -46,7 +48,7 @@ def load(path: str, port: str) -> dict[str, Promise]:
             if not digest or _digest(file) != digest:
                 raise stale(path, f"{file} has changed")
         return {
-            name: Promise(entry["keeps"] is True, tuple(map(str, entry["leaves"])))
+            name: ExternalSummary(entry["keeps"] is True, tuple(map(str, entry["leaves"])))
             for name, entry in document["functions"].items()
         }
     except (KeyError, TypeError, AttributeError):

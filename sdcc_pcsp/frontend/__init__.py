@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from sdcc_pcsp.frontend.declarators import Language
-from sdcc_pcsp.frontend.ir import Unit
 from sdcc_pcsp.frontend.reader import UnitReader
 from sdcc_pcsp.frontend.tokens import Tokens
+from sdcc_pcsp.frontend.tree import Unit
 
 
 def parse(text: str, source: str, language: Language, *, everything: bool = False) -> Unit:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.expressions import signature
 from sdcc_pcsp.frontend.initialisers import lay_out
-from sdcc_pcsp.frontend.ir import Expr, Kind, Op, Stmt, Storage, Unit
+from sdcc_pcsp.frontend.tree import Expr, Kind, Op, Stmt, Storage, Unit
 from sdcc_pcsp.frontend.types import Type
 
 

@@ -9,10 +9,10 @@ from pycparser import c_ast
 
 from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.dialect import MEMORIES
-from sdcc_pcsp.frontend.ir import Expr, Op, Storage, Symbol
 from sdcc_pcsp.frontend.parser import Node
 from sdcc_pcsp.frontend.scopes import Scopes
 from sdcc_pcsp.frontend.tokens import Span, Tokens
+from sdcc_pcsp.frontend.tree import Expr, Op, Storage, Symbol
 from sdcc_pcsp.frontend.types import Member, Shape, Space, Tag, Type
 
 _BIT = types.integer("__bit", 1, False)

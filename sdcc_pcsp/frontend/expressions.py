@@ -9,10 +9,10 @@ from pycparser import c_ast
 from sdcc_pcsp.frontend import constants, operators, types
 from sdcc_pcsp.frontend.declarators import Language, TypeReader
 from sdcc_pcsp.frontend.initialisers import completed
-from sdcc_pcsp.frontend.ir import OMITTED, Expr, Op, Selection, Storage, Symbol
 from sdcc_pcsp.frontend.parser import Node
 from sdcc_pcsp.frontend.scopes import Scopes
 from sdcc_pcsp.frontend.tokens import Span, Tokens
+from sdcc_pcsp.frontend.tree import OMITTED, Expr, Op, Selection, Storage, Symbol
 from sdcc_pcsp.frontend.types import Shape, Space, Type
 
 _LVALUES = (Op.NAME, Op.DEREF, Op.MEMBER, Op.STRING, Op.COMPOUND)

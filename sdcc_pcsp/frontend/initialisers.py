@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from sdcc_pcsp.frontend import types
-from sdcc_pcsp.frontend.ir import Expr, Op
 from sdcc_pcsp.frontend.tokens import Tokens
+from sdcc_pcsp.frontend.tree import Expr, Op
 from sdcc_pcsp.frontend.types import Member, Shape, Type
 
 Path = tuple[tuple[Type, int], ...]  # the aggregates round a part, and its position in each

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sdcc_pcsp.frontend import constants, types
-from sdcc_pcsp.frontend.ir import Expr
+from sdcc_pcsp.frontend.tree import Expr
 from sdcc_pcsp.frontend.types import Shape, Type
 
 

@@ -12,11 +12,11 @@ from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.declarators import Language
 from sdcc_pcsp.frontend.dialect import Dialect
 from sdcc_pcsp.frontend.expressions import ExpressionReader
-from sdcc_pcsp.frontend.ir import Function, Storage, Symbol, Unit
 from sdcc_pcsp.frontend.parser import Parser, split_items
 from sdcc_pcsp.frontend.scopes import Scopes
 from sdcc_pcsp.frontend.statements import StatementReader
 from sdcc_pcsp.frontend.tokens import Span, Tokens
+from sdcc_pcsp.frontend.tree import Function, Storage, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape, Space
 
 _READ_AT_ONCE = frozenset({"{", "=", "typedef", "typeof", "__typeof", "typeof_unqual"})

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from sdcc_pcsp.frontend.ir import Storage, Symbol
+from sdcc_pcsp.frontend.tree import Storage, Symbol
 from sdcc_pcsp.frontend.types import Shape, Tag, Type
 
 

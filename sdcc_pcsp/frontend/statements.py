@@ -8,10 +8,10 @@ from sdcc_pcsp.frontend import constants, types
 from sdcc_pcsp.frontend.declarators import address_span, name_token
 from sdcc_pcsp.frontend.expressions import ExpressionReader
 from sdcc_pcsp.frontend.initialisers import completed
-from sdcc_pcsp.frontend.ir import Declarator, Expr, Function, Kind, Op, Stmt, Storage, Symbol
 from sdcc_pcsp.frontend.parser import Assembly, Critical, Declaring, Labelled, Node, Parser, Spanned
 from sdcc_pcsp.frontend.scopes import Scopes
 from sdcc_pcsp.frontend.tokens import Span, Tokens
+from sdcc_pcsp.frontend.tree import Declarator, Expr, Function, Kind, Op, Stmt, Storage, Symbol
 from sdcc_pcsp.frontend.types import Shape, Type
 
 

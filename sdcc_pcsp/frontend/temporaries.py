@@ -6,7 +6,7 @@ import re
 
 from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.constants import COMPARISONS
-from sdcc_pcsp.frontend.ir import ACCESSES, Expr, Op
+from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Op
 from sdcc_pcsp.frontend.types import Shape, Type
 
 TEMPORARY = "__pcsp_t"  # and a digit: how their names begin

@@ -2,8 +2,8 @@
 
 import pytest
 
-from sdcc_pcsp.models.releases import Release, release_of
-from sdcc_pcsp.models.targets import Options, target_for
+from sdcc_pcsp.target.ports import Options, target_for
+from sdcc_pcsp.target.releases import Release, release_of
 from tests.driver.harness import BANKED, OURS, PLAIN, claiming, project, run
 
 

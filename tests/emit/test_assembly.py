@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from sdcc_pcsp.emit.assembly_lines import functions
+from sdcc_pcsp.emit.asm.lines import functions
 from sdcc_pcsp.emit.handoff import BankedObject, Handoff, SelectMark
 from sdcc_pcsp.errors import Location, PcspError
 from tests.emit.handmade import build

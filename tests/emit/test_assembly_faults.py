@@ -1,6 +1,6 @@
 import pytest
 
-from sdcc_pcsp.emit.assembly_faults import loses_hl, loses_iy, suspicion
+from sdcc_pcsp.emit.asm.faults import loses_hl, loses_iy, suspicion
 
 
 @pytest.mark.parametrize(

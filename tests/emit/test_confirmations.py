@@ -5,7 +5,7 @@ import re
 import pytest
 
 from scripts.rig import BOARD, TARGETS, TESTDATA
-from sdcc_pcsp.cli import sources
+from sdcc_pcsp.cli import options
 from sdcc_pcsp.driver.compiler import compile_handoff
 from tests.driver.harness import OURS, STOCK, run, write
 
@@ -47,8 +47,8 @@ def test_a_type_that_sdcc_does_not_share_is_refused(declarations, value, change,
 @pytest.mark.parametrize("port", TARGETS)
 def test_confirmations_leave_the_code_as_it_is(port):
     path = str(TESTDATA / "cases" / "constructs" / "expressions.c")
-    line = sources.command_line([f"-m{port}", f"-I{BOARD}", "--no-c-code-in-asm", path])
-    source = sources.open_source(line, path)
+    line = options.command_line([f"-m{port}", f"-I{BOARD}", "--no-c-code-in-asm", path])
+    source = options.open_source(line, path)
     handoff = source.translate().handoff
     assert "_Generic" in handoff.confirmed and "_Generic" not in handoff.code
     confirmed, plain = (

@@ -7,9 +7,9 @@ import pytest
 from scripts.rig import BOARD, OURS, TARGETS, TESTDATA, host_value, measure, model_flags
 from scripts.rig.commands import call
 from sdcc_pcsp.emit.placements import to_json
-from sdcc_pcsp.frontend.sites import Place
-from sdcc_pcsp.problems.banks.offers import Offers
-from sdcc_pcsp.problems.banks.prices import Pricing
+from sdcc_pcsp.ir.points import Position
+from sdcc_pcsp.passes.selects.cost_model import CostModel
+from sdcc_pcsp.passes.selects.function_costs import FunctionCosts
 from tests.translating import target, translate
 
 FOLDER = TESTDATA / "cases" / "constructs"
@@ -64,14 +64,14 @@ def test_code_can_be_added_at_every_kind_of_site(port, tmp_path):
     source = FOLDER / "jumps.c"
     text = call(["sdcc", f"-m{port}", "-E", f"-I{BOARD}", str(source)], tmp_path)
     placement = translate(text, f"-m{port}", opening="", strategy="naive").placement
-    pricing, places = Pricing(target().costs, "size", placement.selectors), set()
+    cost_model, places = CostModel(target().costs, "size", placement.selectors), set()
     for placed in placement.functions:
-        offers = Offers(placed.lowered, pricing)
-        for edge in range(len(placed.lowered.actions)):
-            if (plan := placed.plan(edge)) and plan[0].open and not plan[0].needs:
-                placed.selects.append(offers.select(edge, plan, 0, placement.layout.banks[3]))
-                places.add(plan[0].host.place)
-    assert places == set(Place)
+        costs = FunctionCosts(placed.lowered, cost_model)
+        for edge in range(len(placed.lowered.payloads)):
+            if (schedule := placed.schedule(edge)) and schedule[0].open and not schedule[0].needs:
+                placed.selects.append(costs.select(edge, schedule, 0, placement.layout.banks[3]))
+                places.add(schedule[0].point.place)
+    assert places == set(Position)
     saved = tmp_path / "everywhere.json"
     saved.write_text(to_json(placement, port, "size"))
     assert measure(port, [source], OURS, [f"--pcsp-placements={saved}"]).value == expected(source)

@@ -5,7 +5,7 @@ import pytest
 from scripts import random_programs
 from scripts.rig import BOARD, OURS, TESTDATA, host_value, measure
 from sdcc_pcsp import cli
-from tests.problems.redundant_programs import generate
+from tests.passes.redundant_programs import generate
 
 TRAPPING = ["-w", "-fsanitize=undefined", "-fsanitize-undefined-trap-on-error"]
 WORKLOADS = TESTDATA / "workloads"

@@ -7,8 +7,9 @@ import pytest
 from scripts.bench_scaling import SHAPES, source
 from sdcc_pcsp import pipeline
 from sdcc_pcsp.errors import SourceError
-from sdcc_pcsp.frontend import flow, tokens
+from sdcc_pcsp.frontend import tokens
 from sdcc_pcsp.frontend.depth import deep_recursion
+from sdcc_pcsp.ir import flow
 from tests.translating import BANKS, parse, translate
 
 SAMPLE = """

@@ -2,9 +2,9 @@
 
 import pytest
 
-from sdcc_pcsp.emit.declarations import Declarations
+from sdcc_pcsp.emit.c.declarations import Declarations
 from sdcc_pcsp.errors import SourceError
-from sdcc_pcsp.frontend.ir import ACCESSES
+from sdcc_pcsp.frontend.tree import ACCESSES
 from tests.translating import parse, translate
 
 DECLARED = """

@@ -1,0 +1,1 @@
+"""What is known of functions and of their graphs, for every pass and for the lint."""

@@ -1,0 +1,63 @@
+"""How often each edge runs, such that no more control leaves a vertex than arrives at it.
+
+The frontend's weights do not add up round a `break` or a backward `goto`. Moving a computation
+across such a place would seem to save something. So only their ratios at branches are taken.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from sdcc_pcsp.ir.flow import Step
+from sdcc_pcsp.ir.likelihood import USUAL_TRIPS
+from sdcc_pcsp.pcsp import spl
+
+_CALLER, _AWAY = -1, -2
+_LEAST_CHANCE = 1e-4
+_MOST_RUNS = 1e30
+
+
+def frequencies(graph: spl.Graph[Step], reachable: Sequence[bool]) -> list[float]:
+    """Runs of each edge for one call: a Markov chain, solved in the decomposition's order."""
+    assert graph.tree
+    chances = _chances(graph)
+    onward: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    sources: dict[int, set[int]] = defaultdict(set)
+    moves = [(e, c) for e, c, live in zip(graph.edges, chances, reachable, strict=True) if live]
+    for (source, target), chance in [*moves, ((_CALLER, graph.start), 1.0)]:
+        onward[source][target] += chance
+        sources[target].add(source)
+
+    arrivals: list[tuple[int, list[tuple[int, float]]]] = []
+    for vertex in graph.tree.order:
+        exits = onward.pop(vertex, {})
+        loops = exits.pop(vertex, 0.0)
+        if not sum(exits.values()):
+            exits[_AWAY] = 1 / USUAL_TRIPS if loops else 1.0  # an endless loop, or the end
+        leaving = sum(exits.values())
+        shares = [(s, onward[s].pop(vertex) / leaving) for s in sorted(sources[vertex] - {vertex})]
+        arrivals.append((vertex, shares))
+        for target, chance in exits.items():
+            sources[target].discard(vertex)
+            for source, share in shares:
+                onward[source][target] += share * chance
+                sources[target].add(source)
+
+    runs = {_CALLER: 1.0}
+    for vertex, shares in reversed(arrivals):
+        runs[vertex] = min(sum([runs[source] * share for source, share in shares]), _MOST_RUNS)
+    return [runs[source] * chance for (source, _), chance in zip(graph.edges, chances, strict=True)]
+
+
+def _chances(graph: spl.Graph[Step]) -> list[float]:
+    """The chance of each edge, once control is at its source."""
+
+    def shares(weights: Sequence[float]) -> list[float]:
+        totals = [0.0] * graph.size
+        for (source, _), weight in zip(graph.edges, weights, strict=True):
+            totals[source] += weight
+        return [w / (totals[s] or 1) for (s, _), w in zip(graph.edges, weights, strict=True)]
+
+    guessed = shares([step.weight if step else 1.0 for step in graph.payloads])
+    return shares([max(share, _LEAST_CHANCE) for share in guessed])

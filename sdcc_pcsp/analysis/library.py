@@ -1,0 +1,24 @@
+"""What the C library does to banks: nothing, but for the functions of the user's that it calls."""
+
+from __future__ import annotations
+
+from sdcc_pcsp.target.windows import Window
+
+# Each reads or writes through its pointer arguments at once.
+_PURE = """memcpy memmove memset memcmp memchr memccpy strcpy strncpy strcat strncat strcmp strncmp
+    strlen strnlen strchr strrchr strstr strspn strcspn strpbrk strtok strdup strcoll strxfrm atoi
+    atol atof strtol strtoul sprintf snprintf vsprintf abs labs div ldiv rand srand malloc calloc
+    realloc free isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace
+    isupper isxdigit tolower toupper sinf cosf tanf asinf acosf atanf atan2f expf logf log10f powf
+    sqrtf fabsf floorf ceilf fmodf frexpf ldexpf modff __memcpy __builtin_memcpy __builtin_memset
+    __builtin_strcpy __builtin_strncpy __builtin_strchr"""
+_PRINTS = "printf vprintf puts printf_small printf_fast printf_fast_f printf_tiny putchar"
+
+PURE = frozenset(_PURE.split())
+HOOKS = {**dict.fromkeys(_PRINTS.split(), "putchar"), "gets": "getchar"}
+NEVER_RETURN = frozenset({"longjmp", "exit", "abort"})
+
+
+def may_switch(name: str, window: Window) -> bool:
+    """Of a function whose body is not seen. A console may have paged registers, but no mapper."""
+    return name not in PURE and not (name in HOOKS and window.holds)

@@ -1,0 +1,92 @@
+"""One C file, preprocessed, with the SDCC and the settings that it is compiled with."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING
+
+from sdcc_pcsp import parsing
+from sdcc_pcsp.driver.arguments import CommandLine
+from sdcc_pcsp.driver.preprocess import preprocess
+from sdcc_pcsp.driver.process import Finished
+from sdcc_pcsp.driver.toolchain import Toolchain, find_toolchain
+from sdcc_pcsp.errors import Location, PcspError, SourceError
+from sdcc_pcsp.frontend.tree import Unit
+from sdcc_pcsp.messages import relay
+from sdcc_pcsp.settings import Settings, load_settings
+from sdcc_pcsp.target.ports import Options, Target, target_for
+from sdcc_pcsp.target.releases import Release
+
+if TYPE_CHECKING:  # `check` needs no solver, and importing one takes longer than most checks
+    from sdcc_pcsp.pipeline import Translation
+
+
+@dataclass(frozen=True)
+class Source:
+    """One C file, with all that is needed to compile it."""
+
+    path: str
+    line: CommandLine
+    settings: Settings
+    toolchain: Toolchain
+    target: Target
+    text: str  # preprocessed
+
+    def require(self, run: Finished) -> None:
+        """Show what a run of SDCC said, and stop if it failed."""
+        relay(run.stderr)
+        if run.status:
+            raise PcspError("SDCC cannot compile this file", Location(self.path))
+
+    def parse(self) -> Unit:
+        with self.blaming_sdcc_first():
+            return parsing.parse(self.text, self.path, self.target)
+
+    def require_valid(self, text: str) -> None:
+        """Let SDCC compile `text` in place of this file's, for its verdict alone."""
+        from sdcc_pcsp.driver.compiler import compile_text
+
+        self.require(compile_text(self.toolchain, self.line, self.path, text).run)
+
+    def translate(self) -> Translation:
+        from sdcc_pcsp import pipeline
+
+        with self.blaming_sdcc_first():
+            return pipeline.translate(self.text, self.path, self.target, self.settings)
+
+    @contextmanager
+    def blaming_sdcc_first(self) -> Iterator[None]:
+        """C that we refuse may simply be wrong, and then SDCC's own message is the one to show."""
+        try:
+            yield
+        except SourceError:
+            from sdcc_pcsp import pipeline
+
+            self.require_valid(pipeline.erase(self.text))
+            raise
+
+
+def open_source(line: CommandLine, path: str) -> Source:
+    if not os.path.isfile(path):
+        raise PcspError("no such file", Location(path))
+    settings = load_settings(line.own_flags, path)
+    toolchain = find_toolchain(settings, line.compiler)
+    target = target_for(Options(line.port, line.flags, toolchain.release()))
+    if target is None:
+        raise PcspError(f"the {line.port} port is not supported", Location(path))
+    _warn_if_too_old(target.release)
+    found = preprocess(toolchain, line, path)
+    source = Source(path, line, settings, toolchain, target, found.text)
+    source.require(Finished(found.status, stderr=found.messages))
+    return source
+
+
+@cache
+def _warn_if_too_old(release: Release) -> None:
+    """Once. Only compiling is refused: an old SDCC still preprocesses for an analysis."""
+    if not release.is_supported:
+        relay(f"sdcc-pcsp: warning: {release} is {release.standing}\n".encode())

@@ -1,0 +1,1 @@
+"""Reads and finishes SDCC's assembly."""

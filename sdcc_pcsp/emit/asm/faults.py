@@ -1,0 +1,89 @@
+"""Spots faults of SDCC's code generators, which rewriting can bring on.
+
+    push hl
+    pop  iy              z80: a value goes into IY,
+    ld   iy, #_global    and is lost before it is used, as IY is borrowed to reach a variable
+
+    clra                 hc08: A is cleared for the result of a 16-bit `&` or `|` in a condition,
+    psha
+    and  #0x04           though it held the operand's low byte
+    ora  1,s
+
+    ld   hl, #_global    z80: HL is borrowed to reach a variable,
+    add  a, (hl)
+    ld   a, h            though it held the high byte of the other operand
+    inc  hl
+    adc  a, (hl)
+
+They have nothing to do with banks. But the user's file may have been right until we changed it.
+"""
+
+from __future__ import annotations
+
+import re
+
+from sdcc_pcsp.emit.asm.lines import code_of, functions, is_instruction
+
+_FILLS = re.compile(r"add iy,(bc|de|iy)|ld iy,\(.*")
+_MOVES = re.compile(r"push (bc|de|hl)")
+_BORROWS = re.compile(r"ld iy,#\(?_")
+_LEAVES = ("j", "call", "ret", "djnz", "rst")
+_CLEARS = re.compile(r"^clra\npsha\n(and|ora) .*\nora 1,s$", re.M)
+_BORROWS_HL = re.compile(
+    r"^ld hl, ?#\(?_.*\n\w+ a, ?\(hl\)\n(?:ld [bcde], ?a\n)?ld a, ?[hl]\ninc hl\n\w+ a, ?\(hl\)$",
+    re.M,
+)
+
+
+def suspicion(assembly: str) -> str | None:
+    """What seems to be wrong with the code, and what the user can do about it."""
+    if name := loses_iy(assembly):
+        return f"SDCC seems to overwrite a value in IY in {name}(); try --reserve-regs-iy"
+    if name := loses_hl(assembly):
+        return f"SDCC seems to overwrite an operand in HL in {name}(); copy the other to a local"
+    if name := clears_operand(assembly):
+        return (
+            f"SDCC seems to lose the low byte of a 16-bit & or | in a condition in {name}(); "
+            "test each byte on its own, through uint8_t"
+        )
+    return None
+
+
+def clears_operand(assembly: str) -> str | None:
+    """The first function that seems to clear its operand. The byte may have been zero anyway."""
+    return _first_with(_CLEARS, assembly) if "clra" in assembly else None
+
+
+def loses_hl(assembly: str) -> str | None:
+    """The first function that adds a byte of a variable's address where an operand should be."""
+    return _first_with(_BORROWS_HL, assembly) if "(hl)" in assembly else None
+
+
+def _first_with(instructions: re.Pattern[str], assembly: str) -> str | None:
+    lines = assembly.split("\n")
+    for name, span in functions(lines).items():
+        code = (" ".join(code_of(line).split()) for line in lines[span.start : span.stop])
+        if instructions.search("\n".join(filter(None, code))):
+            return name
+    return None
+
+
+def loses_iy(assembly: str) -> str | None:
+    """The first function in which straight code overwrites a value in IY that it has not used."""
+    if "iy" not in assembly:
+        return None
+    lines = assembly.split("\n")
+    for name, span in functions(lines).items():
+        holding, previous = False, ""
+        for line in map(code_of, lines[span.start : span.stop]):
+            if not is_instruction(line):
+                holding = holding and not line.rstrip().endswith(":")
+                continue
+            code = " ".join(line.split()).replace(", ", ",")
+            if holding and _BORROWS.match(code):
+                return name
+            if "iy" in code or code.startswith(_LEAVES):
+                moved_in = code == "pop iy" and _MOVES.fullmatch(previous)
+                holding = bool(moved_in or _FILLS.fullmatch(code))
+            previous = code
+    return None

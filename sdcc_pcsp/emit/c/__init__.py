@@ -1,0 +1,1 @@
+"""Writes C, by patching the user's text."""

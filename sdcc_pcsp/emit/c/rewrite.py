@@ -1,0 +1,94 @@
+"""Writes a placement into the C. The banks stay in the types, so that the result can be checked."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from sdcc_pcsp.emit.c import handlers
+from sdcc_pcsp.emit.c.barriers import barrier_declaration, without_barriers
+from sdcc_pcsp.emit.c.declarations import Declarations
+from sdcc_pcsp.emit.c.functions import FunctionWriter
+from sdcc_pcsp.emit.c.inlining import stores_as_c
+from sdcc_pcsp.emit.c.objects import prepare_objects
+from sdcc_pcsp.emit.c.text import Patch, copy, write
+from sdcc_pcsp.emit.handoff import BARRIER, PLAIN_BARRIER, BankedObject, SelectMark
+from sdcc_pcsp.frontend.tree import Function, Unit
+from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement, Select
+from sdcc_pcsp.target.ports import Target
+from sdcc_pcsp.target.windows import Window
+
+_ALIAS = re.compile(r"\b__pcsp_select\d+\b")
+# SDCC saves no registers round a call of a `__naked` function, whatever that function clobbers.
+_NOT_FOR_CALLERS = ("__naked", "__critical")
+
+
+class Rewritten(NamedTuple):
+    """`text` opens by declaring the names that the selects are called by."""
+
+    text: str
+    selects: tuple[SelectMark, ...]
+    objects: tuple[BankedObject, ...]
+    guards: bool = False  # an interrupt handler saves a window
+
+
+def rewrite(
+    placement: Placement, target: Target, guarded: Mapping[Function, Sequence[Window]]
+) -> Rewritten:
+    """`guarded` has the handlers that must put windows back as they found them."""
+    unit = placement.unit
+    declarations = Declarations(unit.tokens, unit.functions.values())
+    objects, patches = prepare_objects(unit, declarations, target)
+    marks: list[SelectMark] = []
+    for placed in placement.functions:
+        windows = guarded.get(placed.function, ())
+        patches += _function(placement, placed, declarations, marks, windows)
+    prototypes = [_prototype(unit, mark, target) for mark in marks]
+    prototypes += [barrier_declaration(name, target) for name in (BARRIER, PLAIN_BARRIER)]
+    quoted, _ = unit.tokens.position(0)
+    text = write(unit.tokens, declarations.patches() + patches)
+    text = f'{"".join(prototypes)}# 1 "{quoted}"\n{text}'
+    return Rewritten(text, tuple(marks), tuple(objects), bool(guarded))
+
+
+def with_selector_names(code: str, selects: Sequence[SelectMark]) -> str:
+    """Rewritten C as a person would have written it."""
+    selectors = {mark.alias: mark.selector for mark in selects}
+    own = without_barriers(code[code.index('# 1 "') :])
+    return _ALIAS.sub(lambda match: selectors.get(match[0], match[0]), own)
+
+
+def _prototype(unit: Unit, mark: SelectMark, target: Target) -> str:
+    if mark.stores:
+        return barrier_declaration(mark.alias, target)
+    symbol = unit.lookup(mark.selector)
+    attributes = [a for a in symbol.type.attributes if a not in _NOT_FOR_CALLERS] if symbol else []
+    return " ".join([f"void {mark.alias}(void)", *attributes]) + ";\n"
+
+
+def _function(
+    placement: Placement,
+    placed: FunctionPlacement,
+    declarations: Declarations,
+    marks: list[SelectMark],
+    guarded: Sequence[Window],
+) -> list[Patch]:
+    unit, body = placement.unit, placed.function.body
+
+    def call(select: Select) -> str:
+        serves = unit.tokens.quote(*select.serves) if select.serves else "the caller"
+        location = unit.tokens.location(placed.token(select))
+        alias = f"__pcsp_select{len(marks)}"
+        name, selector, _ = select.bank
+        stores = placement.selectors[selector].stores if select.inline else ()
+        inlined = stores_as_c(stores, declarations)
+        marks.append(SelectMark(alias, selector, name, location, serves, inlined))
+        return f"{alias}()"
+
+    on_return = handlers.restore(guarded)
+    pieces = FunctionWriter(unit.tokens, declarations, placed, call, on_return).body()
+    if guarded:
+        inner = pieces or [copy(unit.tokens, body.first, body.last)]
+        pieces = handlers.guard(inner, placed, guarded)
+    return [Patch(body.first, body.last, pieces)] if pieces else []

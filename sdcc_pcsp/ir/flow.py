@@ -1,0 +1,200 @@
+"""Decomposes a function's statements into series, parallel and loop parts.
+
+The paper's grammar covers `if`, `while`, `break` and `continue`. Everything else (return, goto,
+case labels, the step of a `for`) is a jump to a named terminal.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sdcc_pcsp.frontend.tree import LOOPS, Expr, Function, Kind, Op, Stmt, Storage, Symbol
+from sdcc_pcsp.ir import likelihood
+from sdcc_pcsp.ir.branches import BranchBuilder, Destination, P
+from sdcc_pcsp.ir.points import InsertionPoint, Position
+from sdcc_pcsp.pcsp import spl
+
+MOST_WEIGHT = 1e6
+
+
+class FlowBuilder(BranchBuilder[P]):
+    """`mixed_declarations` says whether a statement may be added before a declaration."""
+
+    def __init__(self, function: Function, mixed_declarations: bool = True) -> None:
+        super().__init__(function.body)
+        self.function = function
+        self._mixed_declarations = mixed_declarations
+        self._exit = self._break = self._continue = Destination()
+        self._cases: dict[Stmt, Destination] = {}
+        self._labels: dict[str, Destination] = defaultdict(Destination)
+        self._last_goto = {s.label: s.first for s in function.body.walk() if s.kind is Kind.GOTO}
+        self._loop_entered = float("inf")  # the weight of reaching the innermost loop
+
+    def build(self) -> spl.Graph[P]:
+        """The graph starts at the function's entry and terminates where it returns."""
+        return spl.build(spl.series(self._branch(self.function.body), self.arrive(self._exit)))
+
+    def block(self, items: Sequence[Stmt]) -> spl.Part[P]:
+        return spl.series(*[self.lower(item) for item in items])
+
+    def unordered(self, parts: list[spl.Part[P]]) -> spl.Part[P]:
+        """The values of a designated initialiser, which SDCC evaluates in an order of its own."""
+        return spl.series(*parts)
+
+    def lower(self, statement: Stmt) -> spl.Part[P]:
+        outer, self.statement = self.statement, statement
+        part = self._lower(statement, InsertionPoint(Position.BEFORE, statement))
+        self.statement = outer
+        return part
+
+    def _lower(self, statement: Stmt, before: InsertionPoint) -> spl.Part[P]:
+        kind, expr = statement.kind, statement.expr
+        if kind is Kind.BLOCK:
+            return self.block(statement.body)
+        if kind is Kind.DECLARATION:
+            opening = self.pass_through(before if self._mixed_declarations else None)
+            return spl.series(opening, self._initialise(statement))
+        if kind in LOOPS:
+            return self._loop(statement, before)
+        if kind is Kind.IF and expr:
+            return self._if(statement, expr, before)
+        if kind in (Kind.LABEL, Kind.CASE, Kind.CRITICAL):
+            opening = self.pass_through(before)
+            arrival = [] if kind is Kind.CRITICAL else [self._arrive_at(statement)]
+            return spl.series(opening, *arrival, self.block(statement.body))
+        opening = self.evaluate(expr, before) if expr else self.pass_through(before)
+        if kind is Kind.EXPRESSION:
+            return opening
+        if kind is Kind.SWITCH:
+            return spl.series(opening, self._switch(statement))
+        jumps = {Kind.RETURN: self._exit, Kind.BREAK: self._break, Kind.CONTINUE: self._continue}
+        return spl.series(opening, self.go(jumps.get(kind) or self._labels[statement.label]))
+
+    def _branch(self, statement: Stmt) -> spl.Part[P]:
+        """A statement whose end meets other paths, so that code added after it is its own."""
+        return spl.series(
+            self.lower(statement), self.pass_through(InsertionPoint(Position.AFTER, statement))
+        )
+
+    def _initialise(self, declaration: Stmt) -> spl.Part[P]:
+        automatic = [d for d in declaration.declarators if d.symbol.storage is Storage.AUTO]
+        return spl.series(*[self._value(d.init, d.symbol) for d in automatic if d.init])
+
+    def _value(self, init: Expr, symbol: Symbol) -> spl.Part[P]:
+        if init.op is not Op.LIST:
+            return self.evaluate(init, assigns=symbol)
+        parts = [self._value(value, symbol) for value in init.operands]
+        return self.unordered(parts) if init.text else spl.series(*parts)
+
+    def _if(self, statement: Stmt, test: Expr, before: InsertionPoint) -> spl.Part[P]:
+        then, *otherwise = statement.body
+        chance = likelihood.chance(test)
+        if likelihood.leaves_loop(then) and self.weight > self._loop_entered:
+            chance = min(chance, 0.5 * self._loop_entered / self.weight)
+
+        def second() -> spl.Part[P]:
+            if otherwise:
+                return self._branch(otherwise[0])
+            return self.pass_through(InsertionPoint(Position.ELSE, statement))
+
+        return self.choose(test, chance, lambda: self._branch(then), second, before)
+
+    def _loop(self, loop: Stmt, before: InsertionPoint) -> spl.Part[P]:
+        init = loop.init
+        if init and init.expr:
+            parts = [self.evaluate(init.expr, before)]
+        else:
+            parts = [self.pass_through(before), *([self._initialise(init)] if init else [])]
+        if init and (init.expr or init.declarators):
+            parts.append(self.pass_through(InsertionPoint(Position.INIT, loop)))
+
+        outer = self._break, self._continue, self._loop_entered
+        entered, trips = self.weight, likelihood.trips(loop)
+        self._break = Destination("break")
+        self._continue = Destination("continue" if loop.kind is Kind.WHILE else "jump")
+        self._loop_entered = entered
+        tests = trips + (loop.kind is not Kind.DO)
+        self.weight = min(entered * tests, MOST_WEIGHT)
+        inside = self._pass_of(loop, 1 - 1 / tests)
+        self.weight = entered if self._break.weight else 0.0
+        self._break, self._continue, self._loop_entered = outer
+        return spl.series(*parts, spl.loop(inside, endless=True))
+
+    def _pass_of(self, loop: Stmt, chance: float) -> spl.Part[P]:
+        """One pass of a loop. The test is inside it, since a test may take several steps."""
+
+        def test() -> list[spl.Part[P]]:
+            return [self.branch(loop.expr, chance, False, self._break)] if loop.expr else []
+
+        parts = [] if loop.kind is Kind.DO else test()
+        parts.append(self._branch(loop.body[0]))
+        if loop.kind is not Kind.WHILE:
+            parts.append(self.arrive(self._continue))
+        if loop.kind is Kind.DO:
+            parts += test()
+        elif loop.kind is Kind.FOR:
+            parts += [self.evaluate(loop.step)] if loop.step else []
+            parts.append(self.pass_through(InsertionPoint(Position.STEP, loop)))
+        return spl.series(*parts)
+
+    def _switch(self, switch: Stmt) -> spl.Part[P]:
+        cases, done = _cases_of(switch), Destination()
+        targets = [
+            (self._cases.setdefault(c, Destination()), InsertionPoint(Position.CASE, c))
+            for c in cases
+        ]
+        if all(case.expr for case in cases):
+            targets.append((done, InsertionPoint(Position.DEFAULT, switch)))
+        share, dispatch = self.weight / len(targets), []
+        for destination, site in targets:
+            self.weight = share
+            dispatch.append(self.go(destination, site))
+        outer, self._break = self._break, done
+        body = self._branch(switch.body[0])
+        self._break = outer
+        return spl.series(spl.parallel(*dispatch), body, self.arrive(done))
+
+    def _arrive_at(self, label: Stmt) -> spl.Part[P]:
+        if label.kind is Kind.CASE:
+            return self.arrive(self._cases.get(label) or Destination())
+        arrival = self.arrive(self._labels[label.label])
+        if self._last_goto.get(label.label, 0) > label.first:
+            self.weight = min(max(self.weight, 0.1) * likelihood.USUAL_TRIPS, MOST_WEIGHT)
+        return arrival
+
+
+def _cases_of(switch: Stmt) -> list[Stmt]:
+    """Its labels, at any depth but not inside another switch."""
+    cases, pending = [], list(switch.body)
+    while pending:
+        statement = pending.pop()
+        if statement.kind is Kind.CASE:
+            cases.append(statement)
+        if statement.kind is not Kind.SWITCH:
+            pending.extend(reversed(statement.body))
+    return cases
+
+
+class Step(NamedTuple):
+    """An edge of the plain control-flow graph. Code added at `site` runs before `expr`."""
+
+    statement: Stmt
+    weight: float
+    site: InsertionPoint | None
+    expr: Expr | None = None
+    assigns: Symbol | None = None  # the local that `expr` initialises, in whole or in part
+
+
+class _PlainFlow(FlowBuilder[Step]):
+    def point(self, site: InsertionPoint | None) -> Step | None:
+        return Step(self.statement, self.weight, site) if site else None
+
+    def straight(self, expr: Expr, site: InsertionPoint, assigns: Symbol | None) -> spl.Part[Step]:
+        return spl.atom(Step(self.statement, self.weight, site, expr, assigns))
+
+
+def control_flow(function: Function) -> spl.Graph[Step]:
+    """A function's graph and decomposition. Edges that only join paths carry None."""
+    return _PlainFlow(function).build()

@@ -1,0 +1,79 @@
+"""Static guesses at how often code runs. They steer costs only, never correctness."""
+
+from __future__ import annotations
+
+from sdcc_pcsp.frontend.tree import Expr, Kind, Op, Stmt, Symbol
+
+USUAL_TRIPS = 10.0
+MOST_TRIPS = 1000.0
+RARE = 0.2
+_LEAVES = (Kind.BREAK, Kind.RETURN, Kind.GOTO)
+
+
+def trips(loop: Stmt) -> float:
+    """How often a loop's body runs each time the loop is reached."""
+    if loop.expr and loop.expr.value == 0:
+        return 1.0
+    counted = _counted_trips(loop) if loop.kind is Kind.FOR else None
+    return USUAL_TRIPS if counted is None else min(max(counted, 1.0), MOST_TRIPS)
+
+
+def chance(test: Expr) -> float:
+    """How often a condition holds: equality is rare, and so is passing a constant limit."""
+    if test.op is Op.UNARY and test.text == "!":
+        inner = test.operands[0]
+        return 1 - chance(inner)
+    if test.op is Op.LOGICAL:
+        left, right = chance(test.operands[0]), chance(test.operands[1])
+        return left * right if test.text == "&&" else 1 - (1 - left) * (1 - right)
+    if test.op is not Op.BINARY:
+        return 0.5
+    limit = test.operands[1].value
+    if test.text in ("==", "!="):
+        return RARE if test.text == "==" else 1 - RARE
+    if test.text == "<" and limit == 0:
+        return RARE
+    if test.text in (">", ">=") and limit is not None and limit > 1:
+        return 2 * RARE
+    return 0.5
+
+
+def last_of(branch: Stmt) -> Stmt:
+    while branch.kind is Kind.BLOCK and branch.body:
+        branch = branch.body[-1]
+    return branch
+
+
+def leaves_loop(branch: Stmt) -> bool:
+    return last_of(branch).kind in _LEAVES
+
+
+def _counted_trips(loop: Stmt) -> float | None:
+    """`for (i = 3; i < 40; i += 2)` and its variations."""
+    test, step = loop.expr, loop.step
+    if not (loop.init and test and step):
+        return None
+    counter, limit = _variable(test), 0
+    if test.op is Op.BINARY and test.operands[1].value is not None:
+        counter, limit = _variable(test.operands[0]), test.operands[1].value
+    start = _start(loop.init, counter) if counter else None
+    for change in step.walk():
+        if change.op in (Op.INCREMENT, Op.ASSIGN) and change.operands[0].symbol is counter:
+            stride = 1 if change.op is Op.INCREMENT else change.operands[1].value
+            if start is not None and stride and ("+" in change.text or "-" in change.text):
+                return abs((limit - start) / stride) + (test.text in ("<=", ">="))
+    return None
+
+
+def _variable(expr: Expr) -> Symbol | None:
+    return expr.operands[0].symbol if expr.op is Op.LOAD else None
+
+
+def _start(init: Stmt, counter: Symbol) -> int | None:
+    for declarator in init.declarators:
+        if declarator.symbol is counter and declarator.init:
+            return declarator.init.value
+    for node in init.expr.walk() if init.expr else ():
+        if node.op is Op.ASSIGN and node.operands[0].symbol is counter:
+            return node.operands[1].value
+    return None

@@ -1,0 +1,215 @@
+"""Splits an expression that spans banks into moves that do not.
+
+    total1 += a0[i] * b0;        t = a0[i] * b0;  total1 += t;
+
+Only what has to leave the expression is hoisted: temporaries cost registers, and on the smaller
+targets scarce static RAM.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice, product
+
+from sdcc_pcsp.analysis import liveness
+from sdcc_pcsp.analysis.accesses import Effect, Events, agree, own_needs
+from sdcc_pcsp.analysis.summaries import Summaries
+from sdcc_pcsp.frontend import types
+from sdcc_pcsp.frontend.temporaries import TEMPORARY, least_holder
+from sdcc_pcsp.frontend.tokens import Span
+from sdcc_pcsp.frontend.tree import SEQUENCED, Expr, Function, Op, Storage, Symbol
+from sdcc_pcsp.frontend.types import Shape, Type
+from sdcc_pcsp.ir.operations import Operation
+from sdcc_pcsp.ir.points import InsertionPoint
+from sdcc_pcsp.target.device import Bank
+
+MOST_ENDINGS = 6
+_NOTHING = Events()
+_MODULAR = ("=", "+=", "-=", "*=", "&=", "|=", "^=")
+
+Kept = frozenset[Bank]  # at most one bank of each window
+
+
+class Splitter:
+    """`hoisted` holds the calls and branches that have already gone into temporaries."""
+
+    def __init__(self, function: Function, calls: Summaries) -> None:
+        self._function = function
+        self._calls = calls
+        self._events: dict[Expr, Events] = {}
+        self._temporaries: dict[Expr, Symbol] = {}
+        self.hoisted: set[Expr] = set()
+
+    def own_needs(self, node: Expr) -> tuple[Bank, ...]:
+        return own_needs(node, self._calls.layout)
+
+    def own_effect(self, node: Expr) -> Effect | None:
+        return self._calls.effect(node, self._function)
+
+    def events(self, node: Expr) -> Events:
+        found = self._events.get(node)
+        if found is None:
+            needs, effect = self.own_needs(node), self.own_effect(node)
+            found = _NOTHING
+            if needs or effect:
+                found = Events(frozenset(needs), frozenset([effect] if effect else []))
+            for operand in node.operands:
+                if inner := self.events(operand):
+                    found = Events(found.needs | inner.needs, found.effects | inner.effects)
+            self._events[node] = found
+        return found
+
+    def is_one_operation(self, node: Expr) -> bool:
+        needs, effects = self.events(node)
+        return not effects and agree(needs)
+
+    def expects(self, node: Expr) -> bool:
+        """Whether a node is a call that may want a bank selected for it."""
+        body = self._calls.body_of(node) if node.op is Op.CALL else None
+        return body is not None and self._calls.may_expect(body)
+
+    def descend(self, expr: Expr) -> tuple[Expr, list[Expr]]:
+        """The deepest node that holds every need, and the effects that follow it, in order.
+
+        SDCC may evaluate the target of an update twice, or reject it, if it holds a call. So the
+        descent does not end on branches there, which would get their selects in place.
+        """
+        effects: list[Expr] = []
+        update = None
+        while expr.op not in SEQUENCED and not (self.own_needs(expr) or self.expects(expr)):
+            busy = [operand for operand in expr.operands if self.events(operand)]
+            if len(busy) != 1:
+                break
+            is_update = expr.op in (Op.ASSIGN, Op.INCREMENT) and expr.text != "="
+            if is_update and busy[0] is expr.operands[0]:
+                update = update or (expr, effects[::-1])
+            if self.own_effect(expr):
+                effects.append(expr)
+            expr = busy[0]
+        return update if update and expr.op in SEQUENCED else (expr, effects[::-1])
+
+    def temporary(self, node: Expr, narrowed: Type | None = None) -> Symbol:
+        if node not in self._temporaries:
+            name = f"{TEMPORARY}{len(self._temporaries)}"
+            held = narrowed or least_holder(node)
+            self._temporaries[node] = Symbol(name, held, Storage.AUTO, node.first)
+        return self._temporaries[node]
+
+    def remaining(self, root: Expr, gone: set[Expr] | None = None) -> Iterator[Expr]:
+        """The nodes still evaluated with `root`."""
+        pending = [root]
+        while pending:
+            node = pending.pop()
+            yield node
+            for operand in reversed(node.operands):
+                if operand not in self.hoisted and not (gone and operand in gone):
+                    pending.append(operand)
+
+    def needs(self, root: Expr) -> list[Bank]:
+        if not self.events(root).needs:
+            return []
+        return list(dict.fromkeys(b for node in self.remaining(root) for b in self.own_needs(node)))
+
+    def endings(self, root: Expr, core: Expr) -> list[Kept]:
+        """The sets of banks that the last move could run under, the source's choice first."""
+        own = frozenset(self.own_needs(core))
+        if len(own) == len({bank.window for bank in self.events(root).needs}):
+            return [own]
+        choices: dict[str, list[Bank]] = {}
+        for bank in reversed(self.needs(root)):
+            choices.setdefault(bank.window, []).append(bank)
+        choices.update({bank.window: [bank] for bank in own})
+        return [frozenset(kept) for kept in islice(product(*choices.values()), MOST_ENDINGS)]
+
+    def split(
+        self, root: Expr, core: Expr, kept: Kept, point: InsertionPoint, into: Symbol | None
+    ) -> list[Operation]:
+        """Moves that evaluate `root`, of which the last needs no bank but those `kept`.
+
+        `core` is the part of `root` that holds all of its needs.
+        """
+        operations: list[Operation] = []
+        gone: set[Expr] = set()
+        self._hoist_operands(core, kept, point, operations, gone)
+        return [*operations, self.operation(root, point, into, gone)]
+
+    def hoist(
+        self, node: Expr, point: InsertionPoint, narrowed: Type | None = None
+    ) -> list[Operation]:
+        kept = self.endings(node, node)[0]
+        return self.split(node, node, kept, point, self.temporary(node, narrowed))
+
+    def operation(
+        self, root: Expr, point: InsertionPoint, into: Symbol | None, gone: set[Expr]
+    ) -> Operation:
+        needs: dict[Bank, Span] = {}
+        taken = []
+        for node in self.remaining(root, gone):
+            for bank in self.own_needs(node):
+                needs.setdefault(bank, _accessed(node))
+            taken += [o for o in node.operands if o in gone or o in self.hoisted]
+        reads, writes = liveness.usage(root, into, set(taken))
+        reads += tuple([self._temporaries[node] for node in taken])
+        hoists = into if into is self._temporaries.get(root) else None
+        return Operation(
+            point, True, root, hoists, tuple(needs.items()), liveness.Usage(reads, writes)
+        )
+
+    def _hoist_operands(
+        self,
+        parent: Expr,
+        kept: Kept,
+        point: InsertionPoint,
+        operations: list[Operation],
+        gone: set[Expr],
+    ) -> None:
+        for operand in parent.operands:
+            if operand in self.hoisted or self.events(operand).needs <= kept:
+                continue
+            if self._goes_whole(operand, parent, kept):
+                operations += self.hoist(operand, point, _narrowed(operand, parent))
+                gone.add(operand)
+            else:
+                self._hoist_operands(operand, kept, point, operations, gone)
+
+    def _goes_whole(self, node: Expr, parent: Expr, kept: Kept) -> bool:
+        if node.op in SEQUENCED or not kept.issuperset(self.own_needs(node)):
+            return True
+        # One temporary for a result beats one for each of the values that it is made of.
+        if node.op not in (Op.BINARY, Op.UNARY, Op.CAST, Op.CALL) or not node.type.is_arithmetic:
+            return False
+        # SDCC does not promote a variable argument that is written as a cast.
+        if self.events(node).needs & kept or (node.op is Op.CAST and parent.op is Op.CALL):
+            return False
+        sizes = [n.type.size for n in self._outermost_accesses(node)]
+        held = _narrowed(node, parent) or least_holder(node)
+        return (
+            bool(sizes) and held.size <= sum(sizes) and (node.op is not Op.CAST or len(sizes) > 1)
+        )
+
+    def _outermost_accesses(self, node: Expr) -> list[Expr]:
+        if node in self.hoisted or not self.events(node).needs:
+            return []
+        if self.own_needs(node) or node.op in SEQUENCED:
+            return [node]
+        return [found for operand in node.operands for found in self._outermost_accesses(operand)]
+
+
+def _accessed(node: Expr) -> Span:
+    """What a message calls an access: the object, or the call that is lent its address."""
+    named = node if node.op is Op.CALL else node.operands[0]
+    return Span(named.first, named.last)
+
+
+def _narrowed(node: Expr, parent: Expr) -> Type | None:
+    """An assignment keeps only the low bytes of an integer, so its temporary need keep no more."""
+    target = parent.type
+    if parent.op is not Op.ASSIGN or parent.text not in _MODULAR or node is parent.operands[0]:
+        return None
+    both = target.shape is node.type.shape is Shape.INTEGER
+    # Some releases store an enum of two values as a bool.
+    if not both or target.tag or target.name in ("_Bool", "__bit"):
+        return None
+    if target.size >= least_holder(node).size:
+        return None
+    return types.UCHAR if target.size == 1 else types.UINT if target.size == 2 else None

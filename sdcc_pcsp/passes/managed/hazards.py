@@ -1,0 +1,135 @@
+"""Warns where taking a window over changes what the program means, or cannot mend it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sdcc_pcsp.errors import Notice
+from sdcc_pcsp.frontend.lvalues import root_of
+from sdcc_pcsp.frontend.tree import ACCESSES, Expr
+from sdcc_pcsp.lint.banking import verdict
+from sdcc_pcsp.passes.managed.bank_state import (
+    CHOSEN,
+    ENTRY,
+    BankStates,
+    FunctionStates,
+    State,
+    banks_in,
+    substitute,
+)
+from sdcc_pcsp.passes.managed.entries import Entries
+from sdcc_pcsp.passes.managed.steps import StepKind
+from sdcc_pcsp.passes.managed.window import ManagedWindow
+
+
+def review(states: BankStates, entries: Entries) -> list[Notice]:
+    """Raises for what cannot be compiled safely."""
+    managed, notices = states.managed, []
+    borrowing = any(flow.borrows for flow in states.of.values())
+    for flow in states.of.values():
+        name, token = flow.function.name, flow.function.symbol.token
+        if flow.borrows and flow.obstacle:
+            problem = f"{name}() needs selects and cannot be given any, since {flow.obstacle}"
+            raise managed.unit.tokens.error(token, problem)
+        said: set[str] = set()
+        for node, state in entries.paged(flow):
+            arriving = substitute(state, entries.arrivals[flow])
+            if flow.borrows:
+                notice = None if said else _changed(node, arriving, flow, managed)
+            else:
+                notice = _wrong(node, arriving, managed)
+                if borrowing and state & ENTRY and flow.function.symbol.has("__interrupt"):
+                    notice = notice or _interrupted(node, managed)
+            if notice and notice.message not in said:
+                said.add(notice.message)
+                notices.append(notice)
+        if flow not in entries.by_hand:
+            notices += _addresses_taken(flow, managed)
+        if not managed.read:
+            notices += _unreadable(flow, states, entries)
+    return notices
+
+
+def _warning(message: str, token: int, managed: ManagedWindow) -> Notice:
+    return Notice("warning", message, managed.unit.tokens.location(token))
+
+
+def _wrong_banks(node: Expr, state: State, managed: ManagedWindow) -> list[int]:
+    place = managed.place(node)
+    return [bank for bank in banks_in(state) if place and verdict(place, bank)]
+
+
+def _wrong(node: Expr, state: State, managed: ManagedWindow) -> Notice | None:
+    wrong = _wrong_banks(node, state, managed)
+    if not wrong or len(wrong) < state.bit_count():
+        return None
+    message = (
+        f"'{managed.unit.quote(node.operands[0])}' is not in view under"
+        f" {managed.cell.describe(*wrong)}, which is selected by hand here; the access stays under"
+        f" that {managed.cell.noun}"
+    )
+    return _warning(message, node.first, managed)
+
+
+def _changed(
+    node: Expr, state: State, flow: FunctionStates, managed: ManagedWindow
+) -> Notice | None:
+    """Code may name one register and mean its twin in the bank that the caller selects."""
+    symbol, wrong = root_of(node.operands[0]).symbol, _wrong_banks(node, state, managed)
+    if symbol is None or not (wrong or state & CHOSEN):
+        return None
+    banks: list[int | None] = [*wrong, *[None] * bool(state & CHOSEN)]
+    rivals = ((bank, managed.rival(symbol, bank)) for bank in banks)
+    bank, rival = next(((bank, rival) for bank, rival in rivals if rival), (banks[0], None))
+    if rival is None and (bank is None or flow.function.symbol.has("__interrupt")):
+        return None
+    message = (
+        f"{flow.function.name}() has no selects, so '{symbol.name}' gets its own"
+        f" {managed.cell.noun}; unmanaged, this access runs under {managed.cell.describe(bank)}"
+    )
+    message += f" and {'may reach' if bank is None else 'reaches'} {rival}" if rival else ""
+    return _warning(message, node.first, managed)
+
+
+def _interrupted(node: Expr, managed: ManagedWindow) -> Notice | None:
+    message = (
+        f"this handler uses '{managed.unit.quote(node.operands[0])}' before it selects, and can"
+        f" interrupt code that has been given another {managed.cell.noun}"
+    )
+    return None if managed.restored_by_hardware else _warning(message, node.first, managed)
+
+
+def _addresses_taken(flow: FunctionStates, managed: ManagedWindow) -> Iterator[Notice]:
+    nodes = list(flow.function.nodes())
+    accessed = {root_of(node.operands[0]) for node in nodes if node.op in ACCESSES}
+    for node in nodes:
+        if managed.place_of(node.symbol) and node not in accessed:
+            message = (
+                f"an access through the address of '{managed.unit.quote(node)}' gets no select;"
+                " use it by name, or select by hand"
+            )
+            yield _warning(message, node.first, managed)
+
+
+def _unreadable(flow: FunctionStates, states: BankStates, entries: Entries) -> Iterator[Notice]:
+    function, tokens = flow.function, states.managed.unit.tokens
+    cause = f"window '{states.managed.window.name}' has no `read` in its model"
+    if flow.borrows and function.symbol.has("__interrupt"):
+        raise tokens.error(function.symbol.token, f"this handler needs selects, but {cause}")
+    if flow.borrows and function.name != "main":
+        message = f"{function.name}() cannot keep its caller's bank, since {cause}"
+        yield _warning(message, function.symbol.token, states.managed)
+    relies = flow in entries.by_hand or function.symbol.has("__interrupt")
+    for step, _ in flow.steps(StepKind.RUN) if relies else ():
+        for call in step.actors:
+            if (callee := states.callee(call)) and _borrows(callee, states):
+                problem = f"{callee.function.name}() would change the bank here, since {cause}"
+                raise tokens.error(call.first, problem)
+
+
+def _borrows(start: FunctionStates, states: BankStates) -> bool:
+    reached = [start]
+    for flow in reached:
+        callees = (states.callee(a) for step, _ in flow.steps(StepKind.RUN) for a in step.actors)
+        reached += {callee for callee in callees if callee and callee not in reached}
+    return any(flow.borrows for flow in reached)

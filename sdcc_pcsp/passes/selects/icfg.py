@@ -1,0 +1,195 @@
+"""All the functions of a file as one graph for one window, and the domain of each vertex.
+
+A call is joined to its callee's start if the callee may expect a bank, and the callee's end is
+joined to the point after the call if it may promise one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from sdcc_pcsp.analysis import dataflow
+from sdcc_pcsp.analysis.summaries import Summaries
+from sdcc_pcsp.frontend.tokens import Span
+from sdcc_pcsp.frontend.tree import Function
+from sdcc_pcsp.ir.operations import FlowEdge, LoweredFunction, Schedule
+from sdcc_pcsp.passes.selects.edge_costs import Domain
+from sdcc_pcsp.pcsp import spl
+from sdcc_pcsp.target.device import Bank
+
+_UNKNOWN = 1  # in a set of banks; the banks take the higher bits
+
+
+class Transfer(NamedTuple):
+    """What an edge does to this window. Sets of banks are bits."""
+
+    live: bool = True
+    first: int = 0  # the banks that its plans need first
+    last: int = 0  # the banks that it may leave; none if it keeps the one that it found
+    sees_window: bool = False
+    joins: bool = False  # between two functions
+
+
+class InterproceduralCfg:
+    """A function's vertices and edges are numbered from its offsets; joining edges come last.
+
+    `promised` has the bank that a function must return with, for callers in other files.
+    """
+
+    def __init__(
+        self,
+        functions: Sequence[LoweredFunction],
+        calls: Summaries,
+        window: str,
+        promised: Mapping[str, Bank],
+    ) -> None:
+        self.window = window
+        self._calls = calls
+        self._banks = [bank for bank in calls.layout.banks if bank.window == window]
+        self._bits = {bank: 2 << index for index, bank in enumerate(self._banks)}
+        self.size = 0
+        self.edges: list[spl.Edge] = []
+        self.payloads: list[FlowEdge | None] = []
+        self.links: list[Transfer] = []
+        self.offsets: dict[Function, tuple[int, int]] = {}  # of its vertices, of its edges
+        self.ends: dict[Function, tuple[int, int]] = {}  # its start and terminate vertices
+        for lowered in functions:
+            self._add(lowered)
+        self.inner_edges = len(self.edges)
+        self._join()
+        self.pinned = {
+            end: promised[f.name] for f, (_, end) in self.ends.items() if f.name in promised
+        }
+        self._barred = self._find_barred()
+        self._wanted = self._find_wanted()
+        domains = {bits: (None, *self.banks(bits)) for bits in set(self._wanted)}
+        self.domains: list[Domain] = [domains[bits] for bits in self._wanted]
+
+    def banks(self, bits: int) -> list[Bank]:
+        return [bank for bank, bit in self._bits.items() if bits & bit]
+
+    def barred(self, edge: int) -> list[Bank]:
+        """The banks that may not be selected on an edge ahead of their use."""
+        return self.banks(self._barred[self.edges[edge][1]] | self._hidden(edge))
+
+    def callee(self, payload: FlowEdge | None) -> Function | None:
+        """The function of this web that an action calls."""
+        callee = payload.effect.callee if payload and payload.effect else None
+        return callee if callee in self.ends else None
+
+    def served(self, vertex: int, bank: Bank) -> Span | None:
+        """The nearest access after a vertex that needs the bank in force there."""
+        frontier, seen = [vertex], {vertex}
+        for current in frontier:
+            for edge in self._leaving[current]:
+                payload, target = self.payloads[edge], self.edges[edge][1]
+                if payload and self.links[edge].first & self._bits[bank]:
+                    return next(e for m in payload.schedules[0] for b, e in m.needs if b == bank)
+                onward = not self.links[edge].last and self._wanted[target] & self._bits[bank]
+                if onward and target not in seen:
+                    seen.add(target)
+                    frontier.append(target)
+        return None
+
+    @cached_property
+    def _leaving(self) -> list[list[int]]:
+        leaving: list[list[int]] = [[] for _ in range(self.size)]
+        for edge, (source, _) in enumerate(self.edges):
+            leaving[source].append(edge)
+        return leaving
+
+    def _add(self, lowered: LoweredFunction) -> None:
+        graph, offset = lowered.graph, self.size
+        self.offsets[lowered.function] = offset, len(self.edges)
+        self.ends[lowered.function] = offset + graph.start, offset + graph.terminate
+        self.size += graph.size
+        self.edges += [(source + offset, target + offset) for source, target in graph.edges]
+        self.payloads += lowered.payloads
+        self.links += map(self._link, lowered.payloads, lowered.reachable)
+
+    def _link(self, payload: FlowEdge | None, live: bool) -> Transfer:
+        if payload is None:
+            return Transfer(live)
+        if payload.effect:
+            if self.window not in payload.effect.windows:
+                return Transfer()
+            known = sum([self._bits.get(bank, 0) for bank in payload.effect.leaves])
+            return Transfer(last=known or _UNKNOWN)
+        first = last = 0
+        for schedule in payload.schedules:
+            if needs := self._needs(schedule):
+                first, last = first | needs[0], last | needs[-1]
+        return Transfer(True, first, last, payload.sees_window)
+
+    def _needs(self, schedule: Schedule) -> list[int]:
+        return [
+            self._bits[bank]
+            for operation in schedule
+            for bank, _ in operation.needs
+            if bank in self._bits
+        ]
+
+    def _join(self) -> None:
+        calls = self._calls
+        expecting = {function for function in self.ends if calls.may_expect(function)}
+        promising = {function for function in self.ends if calls.may_promise(function)}
+        self.expecting, self.promising = expecting, promising
+        for edge in range(self.inner_edges):
+            if callee := self.callee(self.payloads[edge]):
+                (before, after), (start, end) = self.edges[edge], self.ends[callee]
+                self.edges += [(before, start)] * (callee in expecting)
+                self.edges += [(end, after)] * (callee in promising)
+        joining = len(self.edges) - self.inner_edges
+        self.links += [Transfer(joins=True)] * joining
+        self.payloads += [None] * joining
+
+    def _find_barred(self) -> list[int]:
+        """For each vertex, the banks that a select there must not choose.
+
+        A plain pointer may lead into the window, under a bank that the program chose by touching
+        an object or by hand. So a select may move up past such a use only if it chooses a bank
+        that selecting at each access could have left there too.
+        """
+
+        def lazily(edge: int, banks: int) -> int:
+            link = self.links[edge]
+            return 0 if link.joins or not link.live else link.last or banks
+
+        starts = {start: _UNKNOWN for start, _ in self.ends.values()}
+        self._lazy = dataflow.forward(self.size, self.edges, lazily, starts)
+
+        def upward(edge: int, banks: int) -> int:
+            link = self.links[edge]
+            return 0 if link.last or not link.live else banks | self._hidden(edge)
+
+        by_hand = self.ends.values() if self._calls.selects_by_hand else ()
+        exits = {end: self._all_but(self._lazy[end]) for _, end in by_hand}
+        return dataflow.backward(self.size, self.edges, upward, exits)
+
+    def _hidden(self, edge: int) -> int:
+        if not self.links[edge].sees_window:
+            return 0
+        return self._all_but(self._lazy[self.edges[edge][1]])
+
+    def _all_but(self, lazy: int) -> int:
+        """Where the program picks the bank itself, two paths with two banks must both be kept."""
+        ambiguous = self._calls.selects_by_hand and lazy.bit_count() > 1
+        return (2 << len(self._banks)) - 1 & ~(0 if ambiguous else lazy)
+
+    def _find_wanted(self) -> list[int]:
+        """A bank is worth having at a vertex only if some path from there needs it first."""
+        starts = {start for start, _ in self.ends.values()}
+
+        def upward(edge: int, banks: int) -> int:
+            link, target = self.links[edge], self.edges[edge][1]
+            if link.joins and target in starts:
+                return banks & ~self._barred[target]
+            return 0 if not link.live else link.first if link.last else banks
+
+        seeds = {end: self._bits[bank] for end, bank in self.pinned.items()}
+        wanted = dataflow.backward(self.size, self.edges, upward, seeds)
+        for function, (start, _) in self.ends.items():
+            wanted[start] &= ~self._barred[start] if function in self.expecting else 0
+        return wanted

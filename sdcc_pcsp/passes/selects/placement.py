@@ -1,0 +1,90 @@
+"""The answer: where each select goes, and the order that each function's moves take."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from sdcc_pcsp.analysis.summaries import Summaries
+from sdcc_pcsp.frontend.tokens import Span
+from sdcc_pcsp.frontend.tree import Function, Unit
+from sdcc_pcsp.ir.operations import FlowEdge, LoweredFunction, Operation, Schedule
+from sdcc_pcsp.ir.points import InsertionPoint
+from sdcc_pcsp.passes.selects.selectors import Selector
+from sdcc_pcsp.target.device import Bank, Layout
+from sdcc_pcsp.target.ports import Price
+
+
+class Select(NamedTuple):
+    """It goes before the move at `position` in the plan chosen for `edge`."""
+
+    edge: int
+    position: int
+    bank: Bank
+    serves: Span | None  # the first access that needs it
+    price: Price
+    inline: bool
+    weight: float  # how often it runs for each call of the function, by estimate
+
+
+@dataclass(eq=False)
+class FunctionPlacement:
+    """Filled in window by window. An edge that is not in `orders` takes its first plan."""
+
+    lowered: LoweredFunction
+    orders: dict[int, Schedule] = field(default_factory=dict)
+    selects: list[Select] = field(default_factory=list)
+    expects: list[Bank] = field(default_factory=list)  # in force at every call of it
+    leaves: list[Bank] = field(default_factory=list)  # relied on by its callers
+    optimal: bool = True
+
+    @property
+    def function(self) -> Function:
+        return self.lowered.function
+
+    def schedule(self, edge: int) -> Schedule:
+        payload = self.lowered.payloads[edge]
+        return self.orders.get(edge) or (
+            payload.schedules[0] if payload and payload.schedules else ()
+        )
+
+    def site(self, select: Select) -> InsertionPoint:
+        return self.schedule(select.edge)[select.position].point
+
+    def token(self, select: Select) -> int:
+        """Where in the source a select is said to be."""
+        operation = self.schedule(select.edge)[select.position]
+        return operation.token
+
+    def operations(self) -> Iterator[tuple[FlowEdge, list[Select], Operation]]:
+        """Every move in program order, with the selects that go before it."""
+        before: dict[tuple[int, int], list[Select]] = {}
+        for select in self.selects:
+            before.setdefault((select.edge, select.position), []).append(select)
+        for edge, payload in enumerate(self.lowered.payloads):
+            for position, operation in enumerate(self.schedule(edge)):
+                if payload:
+                    yield payload, before.get((edge, position), []), operation
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """`functions` has those that touch a window, in the order of the source."""
+
+    calls: Summaries
+    selectors: Mapping[str, Selector]
+    functions: list[FunctionPlacement]
+    strategy: str
+
+    @property
+    def unit(self) -> Unit:
+        return self.calls.unit
+
+    @property
+    def layout(self) -> Layout:
+        return self.calls.layout
+
+    @property
+    def optimal(self) -> bool:
+        return all(function.optimal for function in self.functions)

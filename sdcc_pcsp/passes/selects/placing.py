@@ -1,0 +1,153 @@
+"""Places a file's selects, one window at a time.
+
+For each window: settle what every function expects and leaves, by one instance over the whole
+file; solve every function on its SPL graph under those terms, in one batch; read the selects off.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from sdcc_pcsp.analysis.external import ExternalSummary
+from sdcc_pcsp.analysis.summaries import Summaries
+from sdcc_pcsp.ir.operations import LoweredFunction, Schedule
+from sdcc_pcsp.passes.selects.cost_model import CostModel
+from sdcc_pcsp.passes.selects.edge_costs import KnownBank, ScheduleCost, cheapest_schedule
+from sdcc_pcsp.passes.selects.function_costs import FunctionCosts, frequencies
+from sdcc_pcsp.passes.selects.icfg import InterproceduralCfg
+from sdcc_pcsp.passes.selects.instances import Instances
+from sdcc_pcsp.passes.selects.placement import FunctionPlacement
+from sdcc_pcsp.pcsp import solver
+
+Observer = Callable[[str, solver.Instance], None]  # is shown each instance, with a name for it
+
+
+class _Passage(NamedTuple):
+    """How one window passes along one edge: its routes, and its banks at the two ends."""
+
+    routes: list[ScheduleCost]
+    before: KnownBank
+    after: KnownBank
+    icfg: InterproceduralCfg
+    target: int
+
+
+def place(
+    functions: Sequence[LoweredFunction],
+    calls: Summaries,
+    cost_model: CostModel,
+    promises: Mapping[str, ExternalSummary],
+    table_limit: int | None = None,
+    observe: Observer | None = None,
+) -> list[FunctionPlacement]:
+    """`promises` are those that other files hold these functions to."""
+    weights = frequencies(functions)
+    placers = [_Placer(f, FunctionCosts(f, cost_model, weights[f.function])) for f in functions]
+    for window in calls.layout.windows:
+        involved = [p for p in placers if window in calls.of[p.result.function].disturbs]
+        promised = {
+            name: bank
+            for name, promise in promises.items()
+            for bank in calls.layout.banks
+            if bank.window == window and bank.selector in promise.leaves
+        }
+        icfg = InterproceduralCfg(
+            [placer.result.lowered for placer in involved], calls, window, promised
+        )
+        _place_window(icfg, involved, table_limit or solver.TABLE_LIMIT, observe)
+    return [placer.finish() for placer in placers]
+
+
+def place_naively(
+    functions: Sequence[LoweredFunction], cost_model: CostModel
+) -> list[FunctionPlacement]:
+    """A select before every access: the baseline that needs no analysis."""
+    placed = [FunctionPlacement(lowered, optimal=False) for lowered in functions]
+    for result in placed:
+        costs = FunctionCosts(result.lowered, cost_model)
+        for edge in range(len(result.lowered.payloads)):
+            schedule = result.schedule(edge)
+            for position, operation in enumerate(schedule):
+                result.selects += [
+                    costs.select(edge, schedule, position, b) for b, _ in operation.needs
+                ]
+    return placed
+
+
+def _place_window(
+    icfg: InterproceduralCfg, placers: list[_Placer], limit: int, observe: Observer | None
+) -> None:
+    routes = {edge: found for placer in placers for edge, found in placer.routes(icfg).items()}
+    instances = Instances(icfg, routes)
+    settled: Sequence[int] = [0] * icfg.size
+    exact = True
+    if whole := instances.of_file():
+        if observe:
+            observe(f"whole-file.{icfg.window}", whole)
+        terms = solver.solve(whole, table_limit=limit)
+        settled, exact = terms.assignment, terms.optimal
+    own = [instances.of_function(placer.result.lowered, settled) for placer in placers]
+    solutions = solver.solve_many(own, table_limit=limit)
+    for placer, instance, solution in zip(placers, own, solutions, strict=True):
+        result = placer.result
+        if observe:
+            observe(f"{result.function.name}.{icfg.window}", instance)
+        expects, leaves = instances.contract(result.function, settled)
+        result.expects += [expects] if expects else []
+        result.leaves += [leaves] if leaves else []
+        result.optimal &= exact and solution.optimal
+        placer.adopt(icfg, routes, solution.assignment)
+
+
+class _Placer:
+    """Gathers one function's answers. Each window narrows the orders left to the next."""
+
+    def __init__(self, lowered: LoweredFunction, costs: FunctionCosts) -> None:
+        self.result = FunctionPlacement(lowered)
+        self._costs = costs
+        self._open: dict[int, Sequence[Schedule]] = {}
+        self._passages: dict[int, list[_Passage]] = {}
+
+    def routes(self, icfg: InterproceduralCfg) -> dict[int, list[ScheduleCost]]:
+        """For each edge that could need a select, by its number in the web."""
+        first = icfg.offsets[self.result.function][1]
+        found = {}
+        for edge, payload in enumerate(self.result.lowered.payloads):
+            number = first + edge
+            wanted = icfg.links[number].first or len(icfg.domains[icfg.edges[number][1]]) > 1
+            if payload and payload.schedules and wanted:
+                barred, schedules = icfg.barred(number), self._open.get(edge, payload.schedules)
+                found[number] = [self._costs.route(edge, p, icfg.window, barred) for p in schedules]
+        return found
+
+    def adopt(
+        self,
+        icfg: InterproceduralCfg,
+        routes: Mapping[int, list[ScheduleCost]],
+        values: Sequence[int],
+    ) -> None:
+        vertex, first = icfg.offsets[self.result.function]
+        for edge, ends in enumerate(self.result.lowered.graph.edges):
+            if offered := routes.get(first + edge):
+                before, after = (icfg.domains[vertex + end][values[end]] for end in ends)
+                best = cheapest_schedule(offered, before, after)
+                bound = best.cost(before, after)
+                equals = [r for r in offered if r is not best and r.cost(before, after) <= bound]
+                self._open[edge] = [route.schedule for route in (best, *equals)]
+                passage = _Passage(offered, before, after, icfg, vertex + ends[1])
+                self._passages.setdefault(edge, []).append(passage)
+
+    def finish(self) -> FunctionPlacement:
+        result = self.result
+        for edge, passages in sorted(self._passages.items()):
+            schedule = result.orders[edge] = self._open[edge][0]
+            for routes, before, after, icfg, target in passages:
+                route = next(route for route in routes if route.schedule is schedule)
+                for _, position, bank in route.insertions(before, after):
+                    select = self._costs.select(edge, schedule, position, bank)
+                    result.selects.append(
+                        select._replace(serves=select.serves or icfg.served(target, bank))
+                    )
+        result.selects.sort(key=lambda select: (select.edge, select.position))
+        return result

@@ -1,0 +1,1 @@
+"""SPL graphs, the PCSP solver and instance files. Nothing here knows of C."""

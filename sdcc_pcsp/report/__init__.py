@@ -1,0 +1,1 @@
+"""What the commands show: findings, baselines, explanations and tables."""

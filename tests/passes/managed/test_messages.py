@@ -1,0 +1,124 @@
+"""The opt-in, the warnings and refusals, and the verifier's part."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from scripts.rig.commands import BuildError, call
+from sdcc_pcsp.errors import PcspError
+from sdcc_pcsp.passes.managed import requirements
+from sdcc_pcsp.settings import EVERY, load_settings
+from tests.passes.managed.bench import DATA
+from tests.passes.managed.texts import managed, squeezed, translate, warnings
+
+OURS = (sys.executable, "-m", "sdcc_pcsp")
+REPEAT = "void f(void) { SFRPAGE = 1; TF3 = 1; SFRPAGE = 1; TF3 = 0; }"
+
+
+@pytest.mark.parametrize(
+    ("flags", "environ", "windows"),
+    [
+        ([], {}, ()),
+        (["--pcsp-manage"], {}, (EVERY,)),
+        (["--pcsp-manage=sfr,ram"], {}, ("sfr", "ram")),
+        ([], {"SDCC_PCSP_MANAGE": "1"}, (EVERY,)),
+        (["--pcsp-manage=off"], {"SDCC_PCSP_MANAGE": "sfr"}, ()),
+    ],
+)
+def test_the_setting(flags, environ, windows):
+    assert load_settings(flags, environ=environ).manage == windows
+
+
+@pytest.mark.parametrize("flags", [[], ["--pcsp-manage=ram"]])
+def test_selects_are_not_changed_unless_their_window_is_named(flags):
+    assert managed(REPEAT, flags=flags) == squeezed(REPEAT)
+    assert managed(REPEAT, flags=["--pcsp-manage=sfr"]).count("SFRPAGE") == 1
+
+
+def test_the_package_is_not_imported_without_the_opt_in():
+    code = "import sys, sdcc_pcsp.pipeline; sys.exit('sdcc_pcsp.passes.managed' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_an_access_under_a_wrong_page_stays_there():
+    code = "void f(void) {\n SFRPAGE = 1;\n SFRPAGE = 1; TMR2CN = 1; }"
+    [(line, message)] = warnings(code)
+    assert line == 3
+    assert "'TMR2CN' is not in view under page 0x01" in message
+    assert managed(code) == "voidf(void){SFRPAGE=1;TMR2CN=1;}"
+
+
+@pytest.mark.parametrize(
+    ("device", "code", "words"),
+    [
+        ("f120", "void g(void) { TF2 = 1; } void f(void) { SFRPAGE = 1; g(); }", "reaches TF3"),
+        ("f120", "void g(void) { P4 = 1; } void f(byte p) { SFRPAGE = p; g(); }", "may reach"),
+        ("z80", "volatile byte *f(void) { return &A1; }", "the address of 'A1'"),
+        (
+            "z80",
+            "void f(void) { A1 = 1; } void h(void) __interrupt { A0 = 1; MAPPER = 0; }",
+            "uses 'A0' before it selects",
+        ),
+    ],
+)
+def test_warnings(device, code, words):
+    [(_, message)] = warnings(code, device)
+    assert words in message
+
+
+@pytest.mark.parametrize(
+    ("device", "code", "flag", "words"),
+    [
+        ("f120", REPEAT, "=sfrs", "no model has a window sfrs"),
+        ("f120", "void f(byte SFRPAGE) { P4 = SFRPAGE; }", "", "program.c:1: f.. needs selects"),
+        ("f120", "void f(void) __naked { P4 = 1; }", "", "it is __naked"),
+        ("f120", "void f(void) { byte a[] = {[1] = P4, [0] = TF2}; }", "", "no set order"),
+        ("nuvoton", "void f(void) { TA = 0xAA; TA = 0x55; PWM4H = RL3; }", "", "timed access"),
+        ("z80", "void s(void); __addressmod s far; void f(void) { A1 = 1; }", "=ram", "'far'"),
+    ],
+)
+def test_refusals(device, code, flag, words):
+    with pytest.raises(PcspError, match=words):
+        translate(code, device, [f"--pcsp-manage{flag}"])
+
+
+def test_a_bank_that_cannot_be_read_cannot_be_given_back(tmp_path):
+    model = tmp_path / "blind.toml"
+    model.write_text((DATA / "mapper.toml").read_text().replace('read = "MAPPER"', ""))
+    options = {"port": "z80", "flags": ["--pcsp-manage", f"--pcsp-model={model}"]}
+    code = "volatile char __at(0x7000) MAPPER; extern volatile char A1; void g(void) { A1 = 1; }"
+    assert "cannot keep its caller's bank" in warnings(code, **options)[0][1]
+    with pytest.raises(PcspError, match=r"g\(\) would change the bank here"):
+        translate(f"{code} void f(void) {{ MAPPER = 1; g(); }}", **options)
+
+
+def test_past_the_table_limit_selects_stay_and_new_code_is_refused():
+    flags = ["--pcsp-manage", "--pcsp-table-limit=1"]
+    code = "void f(byte x) { while (x--) { SFRPAGE = 1; TF3 = 1; } SFRPAGE = 0; }"
+    assert managed(code, flags=flags) == squeezed(code)
+    with pytest.raises(PcspError, match="raise table_limit"):
+        translate("void f(byte x) { while (x--) TF3 = 1; }", flags=flags)
+
+
+def test_the_checker_sees_a_dropped_select_that_a_callee_could_observe(monkeypatch):
+    monkeypatch.setattr(requirements, "_pin", lambda task: None)
+    with pytest.raises(PcspError, match="the verifier rejects"):
+        translate("void f(byte x) { if (x) SFRPAGE = 1; probe(); }")
+
+
+def test_place_explain_and_replay(tmp_path):
+    (tmp_path / "a.c").write_text(f"#include <C8051F120.h>\n{REPEAT}\nvoid g(void) {{ P4 = 1; }}\n")
+    common = ("--pcsp-manage", "a.c")
+    assert "select sfr:0x0F for 'P4'" in call([*OURS, "explain", *common], tmp_path)
+    saved = json.loads(call([*OURS, "place", "--format", "json", *common], tmp_path))
+    assert [len(function["selects"]) for function in saved["functions"]] == [1, 2]
+    replay = [*OURS, "-S", *common, "--pcsp-placements=a.json"]
+    (tmp_path / "a.json").write_text(json.dumps(saved))
+    call(replay, tmp_path)
+    assert (tmp_path / "a.asm").read_text().count("mov\t_SFRPAGE,") == 3
+    saved["functions"][1]["selects"].pop()
+    (tmp_path / "a.json").write_text(json.dumps(saved))
+    with pytest.raises(BuildError, match=r"a\.json are wrong"):
+        call(replay, tmp_path)

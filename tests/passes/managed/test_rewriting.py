@@ -1,0 +1,153 @@
+"""Which selects go, which come, and which stay exactly as they were written."""
+
+import re
+
+import pytest
+
+from tests.passes.managed.texts import managed, squeezed, translate
+
+UNLOCK = "TA = 0xAA; TA = 0x55;"
+GAME_BOY = "volatile char _current_bank; volatile char __at(0x2000) rROMB0; extern const char map;"
+
+# In each body, `-[...]` is dropped and `+[...]` is added.
+CHANGED = {
+    "a repeat": ("f120", "SFRPAGE = 1; TMR3CN = 1; -[SFRPAGE = 1;] TMR3CF = 2;"),
+    "a select that nothing uses": ("f120", "-[SFRPAGE = 2;] P1 = 1; SFRPAGE = 1; TMR3CN = 1;"),
+    "out of a loop": (
+        "f120",
+        "+[SFRPAGE = 1;] while (x--) { -[SFRPAGE = 1;] TMR3CN = x; } SFRPAGE = 0;",
+    ),
+    "out of both arms": (
+        "f120",
+        "+[SFRPAGE = 1;] if (x) { -[SFRPAGE = 1;] TF3 = 1; } else { -[SFRPAGE = 1;] TMR3 = 2; }",
+    ),
+    "after a restore of a known page": (
+        "f120",
+        "SFRPAGE = 1; byte s = SFRPAGE; SFRPAGE = 2; TF4 = 1; SFRPAGE = s;"
+        " -[SFRPAGE = 1;] TF3 = 1;",
+    ),
+    "across idle assembly": ("f120", 'SFRPAGE = 1; __asm__("nop"); -[SFRPAGE = 1;] TF3 = 1;'),
+    "before a run-time page": ("f120", "-[SFRPAGE = 1;] SFRPAGE = x; TMR2CN = 1;"),
+    "a whole timed access": (
+        "nuvoton",
+        f"+[TA = 0xAA, TA = 0x55, SFRS = 1;] -[{UNLOCK} SFRS |= 1;] PWM4H = 1;"
+        f" -[{UNLOCK} SFRS = 1;] PWM5H = 1;",
+    ),
+}
+
+KEPT = {
+    "tight code": ("f120", "SFRPAGE = 1; TF3 = 1; SFRPAGE = 2; TF4 = 1; SFRPAGE = 0;"),
+    "for a callee": ("f120", "SFRPAGE = 1; probe(); SFRPAGE = 1; probe();"),
+    "for assembly": ("f120", 'SFRPAGE = 1; __asm__("inc 0xC8"); SFRPAGE = 1;'),
+    "for a read of the register": ("f120", "SFRPAGE = 1; P1 = SFRPAGE; SFRPAGE = 2;"),
+    "for a register that no header places": ("f120", "SFRPAGE = 1; UNLISTED = 1; SFRPAGE = 2;"),
+    "for an update of the register": ("f120", "SFRPAGE = 1; SFRPAGE++; TF4 = 1; SFRPAGE = 2;"),
+    "a loop that may not run": ("f120", "while (x--) { SFRPAGE = 1; TMR3CN = x; }"),
+    "a path that keeps the caller's page": (
+        "f120",
+        "if (x & 1) { SFRPAGE = 1; TF3 = 1; } else if (x & 2) { SFRPAGE = 1; TF3 = 0; } probe();"
+        " SFRPAGE = 0;",
+    ),
+    "a select whose value is used": ("f120", "x = SFRPAGE = 1; P1 = x; SFRPAGE = 1;"),
+    "a local that changes": (
+        "f120",
+        "SFRPAGE = 1; byte s = SFRPAGE; s++; SFRPAGE = s; TF4 = 1; SFRPAGE = 1;",
+    ),
+    "a hidden name": ("f120", "{ byte SFRPAGE = x; P1 = SFRPAGE; } SFRPAGE = 1; SFRPAGE = 1;"),
+    "a select that lacks its unlock": ("nuvoton", "SFRS = 1; PWM4H = 1; SFRS = 1; PWM5H = 1;"),
+    "while interrupts are let in": (
+        "nuvoton",
+        f"{UNLOCK} SFRS = 0; EA = 1; EA = 0; {UNLOCK} SFRS = 1;",
+    ),
+    "while a loop waits": ("nuvoton", f"{UNLOCK} SFRS = 0; while (--x) {{}} {UNLOCK} SFRS = 1;"),
+    "for an endless loop": ("nuvoton", f"{UNLOCK} SFRS = 0; for (;;) {{}}"),
+    "at the end of a critical section": ("z80", "__critical { MAPPER = 0; } MAPPER = 1;"),
+    "for a pointer": ("z80", "MAPPER = 1; x = *(byte *)(0x5000 + x); MAPPER = 2; A2 = x;"),
+    "after a pointer that may reach the mapper": (
+        "z80",
+        "MAPPER = 1; ((volatile byte *)0x6FFF)[x] = 2; MAPPER = 1; A1 = 1;",
+    ),
+}
+
+
+def function(body):
+    return f"void f(byte x) {{ {body} }}"
+
+
+def sides(body):
+    dropped, added = r"-\[(.*?)\]", r"\+\[(.*?)\]"
+    before = re.sub(added, "", re.sub(dropped, r"\1", body))
+    return before, re.sub(dropped, "", re.sub(added, r"\1", body))
+
+
+@pytest.mark.parametrize(("device", "body"), CHANGED.values(), ids=CHANGED)
+def test_selects_that_go(device, body):
+    before, after = sides(body)
+    assert managed(function(before), device) == squeezed(function(after))
+
+
+@pytest.mark.parametrize(("device", "body"), KEPT.values(), ids=KEPT)
+def test_selects_that_stay(device, body):
+    assert function(body) in translate(function(body), device).handoff.code
+
+
+def test_a_static_callee_counts_on_the_page_of_all_its_callers():
+    code = (
+        "static void g(void) { -[SFRPAGE = 1;] TF3 = 1; }"
+        " void h(void) { SFRPAGE = 1; TF3 = 0; }"
+        " void f(void) { SFRPAGE = 1; g(); -[SFRPAGE = 2;] h(); -[SFRPAGE = 1;] TMR3CN = 1; }"
+    )
+    before, after = sides(code)
+    assert managed(before) == squeezed(after)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "static void g(void) { TF3 = 1; } void f(void) { SFRPAGE = 1; g(); }",
+        "void page(byte p) { SFRPAGE = p; } void f(byte p) { page(p); TMR2CN = 1; }",
+        "void timer(void) __interrupt(14) { TF3 = 0; }",
+        "void timer(void) __interrupt(14) { SFRPAGE = 1; TF3 = 0; SFRPAGE = 0; }",
+        "void f(void) __naked { SFRPAGE = 1; SFRPAGE = 1; }",
+    ],
+)
+def test_a_file_with_nothing_to_gain_is_left_to_stock(code):
+    assert not translate(code).needed
+
+
+def test_a_function_that_is_known_to_keep_the_bank():
+    before, after = sides(function("SFRPAGE = 1; probe(); -[SFRPAGE = 1;] TF3 = 1;"))
+    flags = ["--pcsp-manage", "--pcsp-keeps-bank=probe"]
+    assert managed(before, flags=flags) == squeezed(after)
+
+
+def test_new_code_gives_the_page_back():
+    inner = "SFRPAGE = 1; while (x--) TMR3CN = x; TF3 = 1; SFRPAGE = held;"
+    wanted = function(f"unsigned char held = (SFRPAGE); {{ {inner} }}")
+    assert managed(function("while (x--) TMR3CN = x; TF3 = 1;")) == squeezed(wanted)
+
+
+def test_main_has_no_caller_to_give_it_back_to():
+    assert managed("void main(void) { P4 = 1; }") == "voidmain(void){SFRPAGE=15;P4=1;}"
+
+
+def test_a_select_goes_before_the_unlock_of_a_protected_register():
+    code = managed(f"void main(void) {{ {UNLOCK} PWM4H = 1; }}", "nuvoton")
+    select = "enabled = EA, EA = 0, TA = 0xAA, TA = 0x55, SFRS = 1, EA = enabled;"
+    assert squeezed(f"{select} {UNLOCK} PWM4H = 1;") in code
+
+
+def test_a_shadow_goes_with_its_register():
+    select = "_current_bank = 2, rROMB0 = 2;"
+    code = f"{GAME_BOY} char f(void) {{ char c; {select} c = map; {select} return c + map; }}"
+    assert managed(code, port="sm83").count("_current_bank=2") == 1
+
+
+def test_named_address_spaces_of_another_window_are_placed_too():
+    code = (
+        "void far0(void) { PORT = 0; } __addressmod far0 space0; space0 byte v;"
+        " void f(void) { MAPPER = 1; A1 = 1; MAPPER = 1; B1 = 2; } void g(void) { v = 1; }"
+    )
+    translation = translate(code, "z80")
+    assert squeezed(translation.handoff.code).count("MAPPER=1") == 1
+    assert [mark.selector for mark in translation.handoff.selects] == ["far0"]
