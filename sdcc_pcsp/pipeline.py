@@ -95,7 +95,7 @@ def _translate_managed(
     unit: Unit, target: Target, settings: Settings, program: Mapping[str, ExternalSummary] | None
 ) -> Translation:
     """Managed windows get their selects first, as plain C. Named address spaces follow."""
-    from sdcc_pcsp.passes.managed import take_over
+    from sdcc_pcsp.take_over import take_over
 
     observe, rest = _observer(unit, target, settings), settings.replace(manage=())
     with deep_recursion(unit.tokens.source):

@@ -24,7 +24,7 @@ def modules():
 
 def test_imports_point_down():
     table = (ROOT / "docs" / "architecture.md").read_text().split("## Packages")[1].split("##")[0]
-    cells = [row.split("|")[2] for row in table.splitlines() if row.startswith("|")]
+    cells = [row.split("|")[1] for row in table.splitlines() if row.startswith("|")]
     order = re.findall(r"`(\w+)`", " ".join(cells))
     assert {package for package, _ in modules()} == set(order)
     upward = {

@@ -9,23 +9,24 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 
-from sdcc_pcsp.ir.flow import Step
-from sdcc_pcsp.ir.likelihood import USUAL_TRIPS
 from sdcc_pcsp.pcsp import spl
 
+USUAL_TRIPS = 10.0  # of a loop whose count is not known
 _CALLER, _AWAY = -1, -2
 _LEAST_CHANCE = 1e-4
 _MOST_RUNS = 1e30
 
 
-def frequencies(graph: spl.Graph[Step], reachable: Sequence[bool]) -> list[float]:
+def frequencies(
+    graph: spl.Graph[object], guesses: Sequence[float], reachable: Sequence[bool]
+) -> list[float]:
     """Runs of each edge for one call: a Markov chain, solved in the decomposition's order."""
     assert graph.tree
-    chances = _chances(graph)
+    chances = _chances(graph, guesses)
     onward: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
     sources: dict[int, set[int]] = defaultdict(set)
-    moves = [(e, c) for e, c, live in zip(graph.edges, chances, reachable, strict=True) if live]
-    for (source, target), chance in [*moves, ((_CALLER, graph.start), 1.0)]:
+    taken = [(e, c) for e, c, live in zip(graph.edges, chances, reachable, strict=True) if live]
+    for (source, target), chance in [*taken, ((_CALLER, graph.start), 1.0)]:
         onward[source][target] += chance
         sources[target].add(source)
 
@@ -50,7 +51,7 @@ def frequencies(graph: spl.Graph[Step], reachable: Sequence[bool]) -> list[float
     return [runs[source] * chance for (source, _), chance in zip(graph.edges, chances, strict=True)]
 
 
-def _chances(graph: spl.Graph[Step]) -> list[float]:
+def _chances(graph: spl.Graph[object], guesses: Sequence[float]) -> list[float]:
     """The chance of each edge, once control is at its source."""
 
     def shares(weights: Sequence[float]) -> list[float]:
@@ -59,5 +60,4 @@ def _chances(graph: spl.Graph[Step]) -> list[float]:
             totals[source] += weight
         return [w / (totals[s] or 1) for (s, _), w in zip(graph.edges, weights, strict=True)]
 
-    guessed = shares([step.weight if step else 1.0 for step in graph.payloads])
-    return shares([max(share, _LEAST_CHANCE) for share in guessed])
+    return shares([max(share, _LEAST_CHANCE) for share in shares(guesses)])

@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from sdcc_pcsp.analysis.frequency import USUAL_TRIPS
 from sdcc_pcsp.frontend.tree import LOOPS, Expr, Function, Kind, Op, Stmt, Storage, Symbol
 from sdcc_pcsp.ir import likelihood
 from sdcc_pcsp.ir.branches import BranchBuilder, Destination, P
@@ -161,7 +162,7 @@ class FlowBuilder(BranchBuilder[P]):
             return self.arrive(self._cases.get(label) or Destination())
         arrival = self.arrive(self._labels[label.label])
         if self._last_goto.get(label.label, 0) > label.first:
-            self.weight = min(max(self.weight, 0.1) * likelihood.USUAL_TRIPS, MOST_WEIGHT)
+            self.weight = min(max(self.weight, 0.1) * USUAL_TRIPS, MOST_WEIGHT)
         return arrival
 
 

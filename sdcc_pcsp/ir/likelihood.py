@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from sdcc_pcsp.analysis.frequency import USUAL_TRIPS
 from sdcc_pcsp.frontend.tree import Expr, Kind, Op, Stmt, Symbol
 
-USUAL_TRIPS = 10.0
 MOST_TRIPS = 1000.0
 RARE = 0.2
 _LEAVES = (Kind.BREAK, Kind.RETURN, Kind.GOTO)

@@ -60,7 +60,8 @@ class Eliminator:
     def __init__(self, steps: Steps, *, by_size: bool) -> None:
         self._steps = steps
         self._by_size = by_size
-        self._runs = frequencies(steps.graph, steps.reachable)
+        guesses = [step.weight if step else 1.0 for step in steps.graph.payloads]
+        self._runs = frequencies(steps.graph, guesses, steps.reachable)
         uses = sum(map(len, steps.uses.values())) + len(self._runs)
         most = max(self._runs) * uses * (steps.graph.size + 1)
         self._scale = 1 if by_size else min(_UNITS_PER_RUN, _EXACT / most)

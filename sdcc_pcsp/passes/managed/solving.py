@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import cast
 
@@ -10,7 +10,7 @@ from sdcc_pcsp.analysis import dataflow
 from sdcc_pcsp.analysis.accesses import Effect
 from sdcc_pcsp.analysis.summaries import Summaries
 from sdcc_pcsp.frontend.tokens import Span
-from sdcc_pcsp.frontend.tree import Function
+from sdcc_pcsp.frontend.tree import Function, Unit
 from sdcc_pcsp.frontend.types import Space
 from sdcc_pcsp.ir.operations import FlowEdge, LoweredFunction, Operation
 from sdcc_pcsp.ir.points import SPLITTING, InsertionPoint, Position
@@ -35,6 +35,7 @@ from sdcc_pcsp.target.device import Bank, Layout
 from sdcc_pcsp.target.ports import Price
 from sdcc_pcsp.target.windows import Window
 
+Replay = Callable[[Unit, list[LoweredFunction], Layout, CostModel], list[FunctionPlacement]]
 _NAMES = {HELD: "held", ENTERED: "entered"}
 
 
@@ -74,13 +75,10 @@ class WindowPlacer:
         }
         self._cost_model = _WritePricing(managed, goal, layout, written)
 
-    def solve(self, observe: placing.Observer | None, *, replay: bool) -> Placement:
-        settings, lowered = self._settings, [self._lower(task) for task in self._tasks]
-        if replay and settings.placements:
-            from sdcc_pcsp.emit.placements import Saved
-
-            saved = Saved(settings.placements, self._calls.unit, self._managed.target.port)
-            functions = saved.replay(lowered, self._calls.layout, self._cost_model)
+    def solve(self, observe: placing.Observer | None, replay: Replay | None) -> Placement:
+        lowered = [self._lower(task) for task in self._tasks]
+        if replay:
+            functions = replay(self._calls.unit, lowered, self._calls.layout, self._cost_model)
         else:
             pairs = zip(self._tasks, lowered, strict=True)
             functions = [self._place(task, own, observe) for task, own in pairs]

@@ -110,6 +110,6 @@ def test_malformed_parts():
 
 @pytest.mark.parametrize(("package", "heavy"), [("spl", "numpy"), ("solver", "networkx")])
 def test_imports_stay_light(package, heavy):
-    code = f"import sys, sdcc_pcsp.{package}; print({heavy!r} in sys.modules)"
+    code = f"import sys, sdcc_pcsp.pcsp.{package}; print({heavy!r} in sys.modules)"
     root = Path(spl.__file__).parents[3]
     assert subprocess.check_output([sys.executable, "-c", code], cwd=root, text=True) == "False\n"
