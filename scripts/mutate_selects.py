@@ -22,7 +22,8 @@ from sdcc_pcsp.driver import project
 from sdcc_pcsp.errors import Location, PcspError
 from sdcc_pcsp.frontend.tree import Expr
 from sdcc_pcsp.lint import LintResult, TranslationUnit, lint
-from sdcc_pcsp.lint.findings import DEFAULT_RULES, ERROR, REDUNDANT, RULES, UNKNOWN_BANK, WARNING
+from sdcc_pcsp.lint.findings import ERROR, WARNING
+from sdcc_pcsp.lint.rules import DEFAULT_RULES, RULES, UNKNOWN_BANK
 from sdcc_pcsp.target.loading import load_model
 
 UNPROVEN, MISSED = OTHERS = ("unknown-bank", "missed")
@@ -36,7 +37,7 @@ class Mutant(NamedTuple):
 
 
 def without_selects(original: LintResult) -> Iterator[Mutant]:
-    idle = {finding.location for finding in original.findings if finding.rule == REDUNDANT}
+    idle = {finding.location for finding in original.findings if finding.rule == "redundant-select"}
     files = original.pre.program.files
     for routine in original.routines:
         for select in original.selects(routine):
@@ -62,7 +63,9 @@ def without_trampolines(original: LintResult) -> Iterator[Mutant]:
     """Takes `__banked` from one function in every file, if code outside its bank calls it."""
     files, pre = original.pre.program.files, original.pre
     for routine in original.routines:
-        outside = any(caller.place != routine.place for caller in pre.demands.callers[routine])
+        outside = any(
+            caller.place != routine.place for caller in pre.summaries.graph.callers[routine]
+        )
         if routine.place and outside and routine.function.symbol.has("__banked"):
             symbols = {s: s.type for m in files if (s := m.unit.lookup(routine.name))}
             for symbol, own in symbols.items():

@@ -14,7 +14,8 @@ from sdcc_pcsp.errors import Location, PcspError
 from sdcc_pcsp.frontend.depth import deep_recursion
 from sdcc_pcsp.frontend.tokens import decoded
 from sdcc_pcsp.frontend.tree import Function, Unit
-from sdcc_pcsp.ir import flow
+from sdcc_pcsp.ir.flow import control_flow
+from sdcc_pcsp.ir.operations import FlowEdge
 from sdcc_pcsp.parsing import parse
 from sdcc_pcsp.pcsp.spl import Graph
 from sdcc_pcsp.settings import load_settings
@@ -65,16 +66,17 @@ def _read(source: str, flags: Sequence[str]) -> Unit:
 
 
 def _graph(unit: Unit, function: Function) -> Graph[Step]:
-    def plain(step: flow.Step | None) -> Step | None:
-        if step is None or step.expr is None:
+    def plain(edge: FlowEdge | None) -> Step | None:
+        operation = edge.operation if edge else None
+        if operation is None or operation.expr is None:
             return None
-        first, last = step.expr.first, step.expr.last
+        first, last = operation.expr.first, operation.expr.last
         text = unit.tokens.spell(first, last)
-        if step.assigns:
-            text = f"{step.assigns.name} = {text}"
+        if operation.assigns:
+            text = f"{operation.assigns.name} = {text}"
         return Step(*unit.tokens.location(first), decoded(text))
 
-    graph = flow.control_flow(function)
+    graph = control_flow(function).graph
     # The labels' names are objects of the frontend's.
     return replace(
         cast("Graph[Step]", graph), payloads=tuple(map(plain, graph.payloads)), labels={}

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from sdcc_pcsp import pipeline
 from sdcc_pcsp.analysis import external
+from sdcc_pcsp.analysis.calls import Calls
 from sdcc_pcsp.analysis.external import ExternalSummary
-from sdcc_pcsp.analysis.summaries import Summaries
 from sdcc_pcsp.frontend.depth import deep_recursion
 from sdcc_pcsp.frontend.tree import Unit
 from sdcc_pcsp.settings import Settings
@@ -60,23 +60,21 @@ def _unkept(member: Compilation, program: dict[str, ExternalSummary]) -> list[st
     }
     if not leaving:
         return []
-    layout = pipeline.layout_of(unit, settings, whole_program=True)
+    spaces = pipeline.spaces_of(unit, settings, whole_program=True)
     with deep_recursion(unit.tokens.source):
-        placement = pipeline.place(unit, layout, promised, target, settings)
+        _, placement = pipeline.place(unit, spaces, promised, target, settings)
     held = {p.function.name: {bank.selector for bank in p.leaves} for p in placement.functions}
     return [name for name, selectors in leaving.items() if not selectors <= held.get(name, set())]
 
 
-def _calls(
-    member: Compilation, program: dict[str, ExternalSummary], switching: set[str]
-) -> Summaries:
+def _calls(member: Compilation, program: dict[str, ExternalSummary], switching: set[str]) -> Calls:
     unit, target, settings = member
     foreign = switching - {space.selector for space in unit.spaces.values()}
     known = dict.fromkeys(foreign, ExternalSummary())
     known |= external.divide(unit, program, settings.keeps_bank).relied_on
-    layout = pipeline.layout_of(unit, settings, whole_program=True)
+    spaces = pipeline.spaces_of(unit, settings, whole_program=True)
     with deep_recursion(unit.tokens.source):
-        return Summaries(unit, layout, known, banked_calls=target.banked_calls, trusting=True)
+        return Calls(unit, target, spaces, known, trusting=True)
 
 
 def _not_keeping(

@@ -6,10 +6,9 @@ import sys
 from typing import Any
 from unittest.mock import patch
 
-from sdcc_pcsp import pipeline
 from sdcc_pcsp.__main__ import main
-from sdcc_pcsp.analysis.summaries import Summaries
-from sdcc_pcsp.ir.lowering import lower_all
+from sdcc_pcsp.analysis.calls import Calls, SpaceSemantics
+from sdcc_pcsp.analysis.effects import Reordering
 from sdcc_pcsp.passes.selects.cost_model import CostModel
 from sdcc_pcsp.passes.selects.selectors import Selector
 
@@ -23,9 +22,9 @@ ABLATIONS: dict[str, tuple[object, str, Any]] = {
         lambda self, bank, at, _, runs: _select(self, bank, at, 0, runs),
     ),
     "frequencies": (CostModel, "cost", lambda self, price, _: _cost(self, price, 1)),
-    "calls": (Summaries, "body_of", lambda self, call: None),
-    "expecting": (Summaries, "may_expect", lambda self, function: False),
-    "orders": (pipeline, "lower_all", lambda calls, reorder: lower_all(calls, reorder=False)),
+    "calls": (Calls, "body_of", lambda self, call: None),
+    "expecting": (Calls, "may_expect", lambda self, function: False),
+    "orders": (SpaceSemantics, "reordering", Reordering.HOISTING),
     "inlining": (Selector, "inlines_in", lambda self, function: False),
 }
 

@@ -7,7 +7,7 @@ are not trusted to tell objects apart, since firmware casts pointers freely.
 from __future__ import annotations
 
 from sdcc_pcsp.frontend.lvalues import is_device, root_of
-from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Op, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.tree import ACCESSES, STORES, Expr, Op, Storage, Symbol, Unit
 
 SHARED = 1  # all that a callee, a handler or a device may change
 _EXPOSED = 2  # all that a pointer may lead to
@@ -54,7 +54,7 @@ class Aliasing:
         changed = SHARED if is_observable(node) else 0
         if node.op in ACCESSES and node.operands[0].type.space:
             changed |= _WINDOW
-        if node.op in (Op.ASSIGN, Op.INCREMENT):
+        if node.op in STORES:
             symbol = root_of(node.operands[0]).symbol
             changed |= self.changed_with(symbol) if symbol else _EXPOSED
         return changed

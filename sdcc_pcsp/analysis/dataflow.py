@@ -47,7 +47,8 @@ def backward(
     return forward(size, reverse, lambda number, known: transfer(last - number, known), seeds)
 
 
-def reachable(graph: spl.Graph[object]) -> list[bool]:
-    """For each edge, whether control can get to it."""
-    reached = forward(graph.size, graph.edges, lambda _, known: known, {graph.start: 1})
+def reachable(graph: spl.Graph[object], start: int | None = None) -> list[bool]:
+    """For each edge, whether control can get to it: from the graph's start, or from a vertex."""
+    seeds = {graph.start if start is None else start: 1}
+    reached = forward(graph.size, graph.edges, lambda _, known: known, seeds)
     return [bool(reached[source]) for source, _ in graph.edges]

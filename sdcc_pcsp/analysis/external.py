@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Container, Iterable, Mapping
 from typing import NamedTuple
 
-from sdcc_pcsp.frontend.tree import Function, Op, Storage, Unit
+from sdcc_pcsp.frontend.tree import Function, Storage, Unit
 
 
 class ExternalSummary(NamedTuple):
@@ -32,8 +32,7 @@ def divide(
     asserted = dict.fromkeys(keeping, ExternalSummary(keeps=True))
     if not program:
         return ExternalSummaries({}, {}, asserted)
-    calls = (n for function in unit.functions.values() for n in function.nodes() if n.op is Op.CALL)
-    called = {call.callee.name for call in calls if call.callee} - unit.functions.keys()
+    called = {node.callee.name for node in unit.nodes() if node.callee} - unit.functions.keys()
     selectors = {public_name(unit, s.selector): s.selector for s in unit.spaces.values()}
 
     def seen_here(names: Iterable[str]) -> dict[str, ExternalSummary]:

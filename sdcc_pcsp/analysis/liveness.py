@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis import dataflow
-from sdcc_pcsp.frontend.tree import Expr, Op, Storage, Symbol
+from sdcc_pcsp.frontend.tree import STORES, Expr, Op, Storage, Symbol
 from sdcc_pcsp.pcsp import spl
 
 
@@ -34,7 +34,7 @@ def usage(expr: Expr, assigns: Symbol | None = None, without: Container[Expr] = 
         node, certain = pending.pop()
         symbol = node.operands[0].symbol if node.operands else None
         if symbol and fits_register(symbol):
-            if node.op in (Op.ASSIGN, Op.INCREMENT):
+            if node.op in STORES:
                 writes.append(symbol)
             if not (node.op is Op.ASSIGN and node.text == "=" and certain):
                 reads.append(symbol)

@@ -76,8 +76,8 @@ def lets_addresses_escape(unit: Unit) -> bool:
     """
     escaping: set[Expr] = set()
     for function in unit.functions.values():
-        discarded = {statement.expr for statement in function.body.walk() if not statement.body}
-        for node in function.nodes():
+        discarded = {statement.expr for statement in function.statements if not statement.body}
+        for node in function.nodes:
             if node.op is Op.CALL and (node.type.shape is not Shape.POINTER or node in discarded):
                 escaping.update(origin for _, origin in escaping_spaces(node))
     return any(

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from sdcc_pcsp.frontend.tree import Function, Op
+from sdcc_pcsp.frontend.tree import Function
 
 
 def returns_twice(function: Function) -> bool:
     """Whether a function calls `setjmp`, under any of the names that libraries give it."""
-    callees = (node.callee for node in function.nodes() if node.op is Op.CALL)
-    return any(callee and callee.name.endswith("setjmp") for callee in callees)
+    return any(call.callee and call.callee.name.endswith("setjmp") for call in function.calls)

@@ -9,7 +9,8 @@ import click
 from sdcc_pcsp.cli import check_baseline, options
 from sdcc_pcsp.driver.arguments import parse_command_line
 from sdcc_pcsp.driver.linting import lint_jobs
-from sdcc_pcsp.lint.findings import DEFAULT_RULES, ERROR, RULES, SEVERITIES, WARNING
+from sdcc_pcsp.lint.findings import ERROR, SEVERITIES, WARNING
+from sdcc_pcsp.lint.rules import DEFAULT_RULES, RULES
 from sdcc_pcsp.report import text
 from sdcc_pcsp.report.baselines.tolerance import METRICS, read_tolerances
 from sdcc_pcsp.report.json import to_json

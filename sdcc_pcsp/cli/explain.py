@@ -9,12 +9,12 @@ import click
 from sdcc_pcsp.cli import options
 from sdcc_pcsp.driver.sources import open_source
 from sdcc_pcsp.frontend.depth import deep_recursion
-from sdcc_pcsp.ir.lowering import lower
+from sdcc_pcsp.ir.flow import control_flow
 from sdcc_pcsp.messages import report_notices
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement
 from sdcc_pcsp.report import terminal
 from sdcc_pcsp.report.explain.dot import to_dot
-from sdcc_pcsp.report.explain.functions import report_on
+from sdcc_pcsp.report.explain.functions import reports_on
 from sdcc_pcsp.report.explain.listing import to_listing
 from sdcc_pcsp.report.explain.page import to_html
 from sdcc_pcsp.report.explain.palette import Palette
@@ -48,11 +48,9 @@ def command(
     translation = source.translate()
     placement, output = translation.placement, output or line.output
     form = form or _BY_SUFFIX.get(os.path.splitext(output or "")[1].lower(), "text")
-    palette = Palette([bank.name for bank in placement.layout.banks])
+    palette = Palette([bank.name for bank in placement.banks])
     with deep_recursion(source.path):
-        reports = [
-            report_on(placement, each, translation.verdict) for each in _chosen(placement, name)
-        ]
+        reports = reports_on(placement, _chosen(placement, name), translation.verdict)
         if form == "html":
             content = to_html(source.path, reports, palette)
         elif form == "dot":
@@ -68,4 +66,4 @@ def _chosen(placement: Placement, name: str | None) -> list[FunctionPlacement]:
         return placement.functions
     function = options.function_named(placement.unit, name)
     placed = [each for each in placement.functions if each.function is function]
-    return placed or [FunctionPlacement(lower(function, placement.calls, reorder=False))]
+    return placed or [FunctionPlacement(control_flow(function))]

@@ -85,10 +85,8 @@ def _hand_written(routine: Routine, result: LintResult) -> Selects:
     if not selects:
         return []
     with deep_recursion(routine.file.path):
-        steps = control_flow(routine.function).payloads
-    weights = {
-        node: step.weight for step in steps if step and step.expr for node in step.expr.walk()
-    }
+        edges = filter(None, control_flow(routine.function).graph.payloads)
+    weights = {node: edge.weight for edge in edges if edge.expr for node in edge.expr.walk()}
     costs = routine.file.target.costs
     prices = (
         costs.call

@@ -19,7 +19,7 @@ from sdcc_pcsp.passes.selects.cost_model import CostModel
 from sdcc_pcsp.passes.selects.function_costs import FunctionCosts
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement
 from sdcc_pcsp.reading import read_versioned_json
-from sdcc_pcsp.target.device import Layout
+from sdcc_pcsp.target.windows import Bank
 
 FORMAT = "sdcc-pcsp-placements"
 VERSION = 1
@@ -40,7 +40,7 @@ def to_json(placement: Placement, port: str, goal: str) -> str:
         "goal": goal,
         "strategy": placement.strategy,
         "optimal": placement.optimal,
-        "banks": [bank._asdict() for bank in placement.layout.banks],
+        "banks": [bank._asdict() for bank in placement.banks],
         "functions": [_function_to_json(unit, placed) for placed in placement.functions],
     }
     return json.dumps(document, indent=2) + "\n"
@@ -110,14 +110,14 @@ class Saved:
         )
 
     def replay(
-        self, functions: Sequence[LoweredFunction], layout: Layout, cost_model: CostModel
+        self, functions: Sequence[LoweredFunction], banks: Sequence[Bank], cost_model: CostModel
     ) -> list[FunctionPlacement]:
         try:
             entries = {entry["name"]: entry for entry in self._document["functions"]}
             if stray := entries.keys() - {lowered.function.name for lowered in functions}:
                 raise self.misfit(f"{min(stray)}() touches no bank")
             return [
-                self._function(lowered, entries.get(lowered.function.name, {}), layout, cost_model)
+                self._function(lowered, entries.get(lowered.function.name, {}), banks, cost_model)
                 for lowered in functions
             ]
         except (KeyError, TypeError, AttributeError) as error:
@@ -130,12 +130,16 @@ class Saved:
         return Span(*span) if 0 <= span[0] <= span[1] < len(self._unit.tokens.values) else None
 
     def _function(
-        self, lowered: LoweredFunction, entry: dict[str, Any], layout: Layout, cost_model: CostModel
+        self,
+        lowered: LoweredFunction,
+        entry: dict[str, Any],
+        banks: Sequence[Bank],
+        cost_model: CostModel,
     ) -> FunctionPlacement:
-        function, banks = lowered.function, {bank.name: bank for bank in layout.banks}
+        function, named = lowered.function, {bank.name: bank for bank in banks}
         placed = FunctionPlacement(lowered, optimal=False)
-        placed.expects += [banks[name] for name in entry.get("expects", ())]
-        placed.leaves += [banks[name] for name in entry.get("leaves", ())]
+        placed.expects += [named[name] for name in entry.get("expects", ())]
+        placed.leaves += [named[name] for name in entry.get("leaves", ())]
         orders = {tuple(order) for order in entry.get("orders", ())}
         slots: dict[str, tuple[int, int]] = {}
         for edge, payload in enumerate(lowered.payloads):
@@ -151,7 +155,7 @@ class Saved:
         costs = FunctionCosts(lowered, cost_model)
         for saved in entry.get("selects", ()):
             edge, position = slots[saved["site"]]
-            bank = banks[saved["bank"]]
+            bank = named[saved["bank"]]
             if saved.get("selector", bank.selector) != bank.selector:
                 raise self.misfit(f"{saved['selector']} is not the selector of {bank.name}")
             select = costs.select(edge, placed.schedule(edge), position, bank)

@@ -32,11 +32,11 @@ def conversions(unit: Unit) -> Iterator[Conversion]:
     for declaration in unit.statics:
         yield from _initialised(declaration, automatic=False)
     for function in unit.functions.values():
-        for statement in function.body.walk():
+        for statement in function.statements:
             yield from _initialised(statement, automatic=True)
             if statement.kind is Kind.RETURN and statement.expr:
                 yield Conversion(function.symbol.type.inner, statement.expr, Role.RETURN)
-        for node in function.nodes():
+        for node in function.nodes:
             yield from conversions_at(node)
 
 

@@ -12,16 +12,16 @@ from sdcc_pcsp.frontend.types import Member, Shape, Type
 Path = tuple[tuple[Type, int], ...]  # the aggregates round a part, and its position in each
 
 
-class Layout(NamedTuple):
+class InitialiserLayout(NamedTuple):
     values: list[tuple[Type, Expr]]  # each value, with the type that it is converted to
     length: int | None  # the elements of the outermost array; None if they cannot be counted
     paths: list[Path]  # of each value that could be matched to a part
 
 
-def lay_out(whole: Type, init: Expr) -> Layout:
+def lay_out(whole: Type, init: Expr) -> InitialiserLayout:
     """Follows C's rules for designators and for braces that are left out."""
     if init.op is not Op.LIST:
-        return Layout([(whole, init)], None, [()])
+        return InitialiserLayout([(whole, init)], None, [()])
     if len(init.operands) == 1 and not init.text and _fills(whole, init.operands[0]):
         return lay_out(whole, init.operands[0])
     values: list[tuple[Type, Expr]] = []
@@ -40,13 +40,13 @@ def lay_out(whole: Type, init: Expr) -> Layout:
             part = _part(part, 0)
         if part is None:
             rest = init.operands[init.operands.index(value) :]
-            return Layout(values + [(types.UNKNOWN, lost) for lost in rest], None, paths)
+            return InitialiserLayout(values + [(types.UNKNOWN, lost) for lost in rest], None, paths)
         inner = lay_out(part, value)
         values += inner.values
         paths += [(*path, *rest) for rest in inner.paths]
         length = max(length, path[0][1] + 1)
         _advance(path)
-    return Layout(values, length, paths)
+    return InitialiserLayout(values, length, paths)
 
 
 def spell_path(path: Path) -> str:

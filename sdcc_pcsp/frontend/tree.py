@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 from typing import NamedTuple
 
 from sdcc_pcsp.errors import SourceError
@@ -47,6 +48,11 @@ class Symbol:
         """Whether a function is `__naked`, `__interrupt` and so on."""
         return any(written.startswith(attribute) for written in self.type.attributes)
 
+    @property
+    def is_private(self) -> bool:
+        """Whether it is static, and every use of it is by name in the C that we have parsed."""
+        return self.storage is Storage.STATIC and not self.address_taken
+
 
 class Op(Enum):
     LITERAL = auto()
@@ -72,7 +78,8 @@ class Op(Enum):
 
 
 OMITTED = "?:"  # the `text` of the CONSTANT that stands for the middle operand of `a ?: b`
-ACCESSES = (Op.LOAD, Op.ASSIGN, Op.INCREMENT)
+STORES = (Op.ASSIGN, Op.INCREMENT)
+ACCESSES = (Op.LOAD, *STORES)
 SEQUENCED = (Op.LOGICAL, Op.CONDITIONAL, Op.COMMA)
 
 
@@ -92,9 +99,17 @@ class Expr:
 
     @property
     def callee(self) -> Symbol | None:
-        """The function that a CALL names, or None for a call through a pointer."""
-        symbol = self.operands[0].symbol
+        """The function that a CALL names. None for a call through a pointer, or another node."""
+        symbol = self.operands[0].symbol if self.op is Op.CALL else None
         return symbol if symbol and symbol.type.shape is Shape.FUNCTION else None
+
+    @property
+    def is_volatile_access(self) -> bool:
+        return self.op in ACCESSES and self.operands[0].type.volatile
+
+    def in_evaluation_order(self) -> tuple[Expr, ...]:
+        """The operands as SDCC evaluates them: from left to right, but arguments from the right."""
+        return self.operands[::-1] if self.op is Op.CALL else self.operands
 
     def walk(self) -> Iterator[Expr]:
         """This node and all that are evaluated with it, parents first, left to right."""
@@ -174,7 +189,7 @@ class Stmt:
                 pending += expr.operands[-1:] if expr.op is Op.COMMA else ()
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(frozen=True, eq=False)
 class Function:
     symbol: Symbol
     parameters: tuple[Symbol, ...]
@@ -185,11 +200,35 @@ class Function:
     def name(self) -> str:
         return self.symbol.name
 
-    def nodes(self) -> Iterator[Expr]:
-        """Every expression node that the function can evaluate."""
-        for statement in self.body.walk():
-            for expr in statement.expressions():
-                yield from expr.walk()
+    @cached_property
+    def statements(self) -> list[Stmt]:
+        """At any depth, in the order of the text."""
+        return list(self.body.walk())
+
+    @cached_property
+    def nodes(self) -> list[Expr]:
+        """Every expression node that the function can evaluate, parents first."""
+        return [n for s in self.statements for expr in s.expressions() for n in expr.walk()]
+
+    @cached_property
+    def calls(self) -> list[Expr]:
+        return [node for node in self.nodes if node.op is Op.CALL]
+
+    @cached_property
+    def declarators(self) -> list[Declarator]:
+        return [each for statement in self.statements for each in statement.declarators]
+
+    def assignments(self) -> Iterator[tuple[Symbol, Expr]]:
+        """Each variable with a value that it is given. For `x += 1` that is the update itself."""
+        yield from ((each.symbol, each.init) for each in self.declarators if each.init)
+        for node in self.nodes:
+            if node.op in STORES and (symbol := node.operands[0].symbol):
+                yield symbol, node.operands[1] if node.text == "=" else node
+
+    def can_name(self, symbol: Symbol) -> bool:
+        """Whether a name at file scope is declared before this function, and not hidden in it."""
+        own = (*self.parameters, *(each.symbol for each in self.declarators))
+        return symbol.token < self.first and all(symbol.name != local.name for local in own)
 
 
 class Selection(NamedTuple):
@@ -220,3 +259,11 @@ class Unit:
 
     def quote(self, node: Expr | Stmt) -> str:
         return self.tokens.quote(node.first, node.last)
+
+    def nodes(self) -> Iterator[Expr]:
+        """The expression nodes of all its functions."""
+        return (node for function in self.functions.values() for node in function.nodes)
+
+    def callee(self, call: Expr) -> Function | None:
+        """The definition that a node calls by name, if this unit has it."""
+        return self.functions.get(call.callee.name) if call.callee else None

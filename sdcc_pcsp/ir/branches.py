@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Generic, TypeVar
 
+from sdcc_pcsp.analysis.liveness import usage
 from sdcc_pcsp.frontend.tree import SEQUENCED, Expr, Op, Stmt, Symbol
 from sdcc_pcsp.ir import likelihood
+from sdcc_pcsp.ir.operations import EdgeKind, FlowEdge, Operation
 from sdcc_pcsp.ir.points import InsertionPoint, Position
 from sdcc_pcsp.pcsp import spl
 
-P = TypeVar("P")
+Part = spl.Part[FlowEdge]
 
 
 class Destination:
@@ -22,35 +22,32 @@ class Destination:
         self.weight = 0.0
 
 
-class BranchBuilder(ABC, Generic[P]):
-    """Subclasses say what the edges carry.
+class BranchBuilder:
+    """`weight` is how often the point being built is reached for each call of the function.
 
-    `weight` is how often the point being built is reached for each call of the function, and
-    `statement` is the innermost statement round it.
+    `statement` is the innermost statement round it. With `whole`, each full expression is one edge.
     """
 
-    def __init__(self, body: Stmt) -> None:
+    def __init__(self, body: Stmt, *, whole: bool) -> None:
+        self.whole = whole
         self.weight = 1.0
         self.statement = body
 
-    @abstractmethod
-    def point(self, site: InsertionPoint | None) -> P | None:
-        """The payload of an edge that evaluates nothing."""
-
-    @abstractmethod
-    def straight(self, expr: Expr, site: InsertionPoint, assigns: Symbol | None) -> spl.Part[P]:
+    def straight(self, expr: Expr, site: InsertionPoint, assigns: Symbol | None) -> Part:
         """The part for an expression whose outermost operator does not branch."""
+        operation = Operation(site, expr=expr, assigns=assigns, usage=usage(expr, assigns))
+        return spl.atom(FlowEdge(EdgeKind.RUN, self.statement, self.weight, ((operation,),)))
 
     def evaluate(
         self, expr: Expr, site: InsertionPoint | None = None, assigns: Symbol | None = None
-    ) -> spl.Part[P]:
+    ) -> Part:
         """`site` comes just before the expression; `assigns` is what it initialises."""
-        if expr.op not in SEQUENCED or assigns:
+        if expr.op not in SEQUENCED or assigns or self.whole:
             return self.straight(expr, site or InsertionPoint(Position.PREFIX, expr), assigns)
         before = [self.pass_through(site)] if site else []
         return spl.series(*before, self.sequence(expr))
 
-    def sequence(self, expr: Expr) -> spl.Part[P]:
+    def sequence(self, expr: Expr) -> Part:
         if expr.op is Op.COMMA:
             return spl.series(*[self.evaluate(operand) for operand in expr.operands])
         test, *rest = expr.operands
@@ -65,12 +62,12 @@ class BranchBuilder(ABC, Generic[P]):
         self,
         test: Expr,
         chance: float,
-        yes: Callable[[], spl.Part[P]],
-        no: Callable[[], spl.Part[P]],
+        yes: Callable[[], Part],
+        no: Callable[[], Part],
         site: InsertionPoint | None,
-    ) -> spl.Part[P]:
+    ) -> Part:
         """One of two parts. With a `site` they are statements, which have sites of their own."""
-        if _is_compound(test) or test.op is Op.LITERAL:
+        if self._is_compound(test) or test.op is Op.LITERAL:
             otherwise, done = Destination(), Destination()
             parts = [self.pass_through(site), self.branch(test, chance, False, otherwise), yes()]
             parts += [self.go(done), self.arrive(otherwise), no(), self.arrive(done)]
@@ -79,26 +76,29 @@ class BranchBuilder(ABC, Generic[P]):
         arms, joined = [], 0.0
         for place, share, arm in ((Position.TRUE, chance, yes), (Position.FALSE, 1 - chance, no)):
             self.weight = reached * share
-            entered = self.pass_through(None if site else InsertionPoint(place, test))
+            entered = self.pass_through(
+                None if site else InsertionPoint(place, test), place is Position.TRUE
+            )
             arms.append(spl.series(entered, arm()))
             joined += self.weight
         self.weight = joined
         return spl.series(evaluated, spl.parallel(*arms))
 
-    def branch(self, test: Expr, chance: float, when: bool, to: Destination) -> spl.Part[P]:
+    def branch(self, test: Expr, chance: float, when: bool, to: Destination) -> Part:
         """Jump if the test comes out as `when`; otherwise go on. It holds with `chance`."""
         if test.op is Op.LITERAL and test.value is not None:
             return self.go(to) if bool(test.value) == when else spl.atom()
-        if not _is_compound(test):
+        if not self._is_compound(test):
             evaluated, reached = self.evaluate(test), self.weight
             taken, kept = (
                 (Position.TRUE, Position.FALSE) if when else (Position.FALSE, Position.TRUE)
             )
             self.weight = jumps = reached * (chance if when else 1 - chance)
-            away = self.go(to, InsertionPoint(taken, test))
+            away = self.go(to, InsertionPoint(taken, test), when)
             self.weight = reached - jumps
             return spl.series(
-                evaluated, spl.parallel(self.pass_through(InsertionPoint(kept, test)), away)
+                evaluated,
+                spl.parallel(self.pass_through(InsertionPoint(kept, test), not when), away),
             )
         if test.op is Op.UNARY:
             return self.branch(test.operands[0], 1 - chance, not when, to)
@@ -111,23 +111,28 @@ class BranchBuilder(ABC, Generic[P]):
         parts = [self.branch(left, each, decides, onward), self.branch(right, each, when, to)]
         return spl.series(*parts, self.arrive(onward))
 
-    def pass_through(self, site: InsertionPoint | None) -> spl.Part[P]:
-        return spl.atom(self.point(site))
+    def pass_through(self, site: InsertionPoint | None, truth: bool | None = None) -> Part:
+        return spl.atom(self._point(site, truth))
 
-    def go(self, to: Destination, site: InsertionPoint | None = None) -> spl.Part[P]:
-        payload = self.point(site)
+    def go(
+        self, to: Destination, site: InsertionPoint | None = None, truth: bool | None = None
+    ) -> Part:
+        payload = self._point(site, truth)
         to.weight += self.weight
         self.weight = 0.0
         if to.kind == "jump":
             return spl.jump(to, payload)
         return spl.break_(payload) if to.kind == "break" else spl.continue_(payload)
 
-    def arrive(self, at: Destination) -> spl.Part[P]:
+    def arrive(self, at: Destination) -> Part:
         self.weight += at.weight
         return spl.label(at)
 
+    def _point(self, site: InsertionPoint | None, truth: bool | None) -> FlowEdge:
+        schedules = ((Operation(site),),) if site else ()
+        return FlowEdge(EdgeKind.POINT, self.statement, self.weight, schedules, truth=truth)
 
-def _is_compound(test: Expr) -> bool:
-    while test.op is Op.UNARY and test.text == "!":
-        test = test.operands[0]
-    return test.op is Op.LOGICAL
+    def _is_compound(self, test: Expr) -> bool:
+        while test.op is Op.UNARY and test.text == "!":
+            test = test.operands[0]
+        return test.op is Op.LOGICAL and not self.whole

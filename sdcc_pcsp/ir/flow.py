@@ -8,49 +8,58 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
+from sdcc_pcsp.analysis import dataflow
 from sdcc_pcsp.analysis.frequency import USUAL_TRIPS
 from sdcc_pcsp.frontend.tree import LOOPS, Expr, Function, Kind, Op, Stmt, Storage, Symbol
 from sdcc_pcsp.ir import likelihood
-from sdcc_pcsp.ir.branches import BranchBuilder, Destination, P
+from sdcc_pcsp.ir.branches import BranchBuilder, Destination, Part
+from sdcc_pcsp.ir.operations import EdgeKind, FlowEdge, LoweredFunction
 from sdcc_pcsp.ir.points import InsertionPoint, Position
 from sdcc_pcsp.pcsp import spl
 
 MOST_WEIGHT = 1e6
 
 
-class FlowBuilder(BranchBuilder[P]):
+class FlowBuilder(BranchBuilder):
     """`mixed_declarations` says whether a statement may be added before a declaration."""
 
-    def __init__(self, function: Function, mixed_declarations: bool = True) -> None:
-        super().__init__(function.body)
+    def __init__(
+        self, function: Function, mixed_declarations: bool, *, whole: bool = False
+    ) -> None:
+        super().__init__(function.body, whole=whole)
         self.function = function
         self._mixed_declarations = mixed_declarations
         self._exit = self._break = self._continue = Destination()
         self._cases: dict[Stmt, Destination] = {}
         self._labels: dict[str, Destination] = defaultdict(Destination)
-        self._last_goto = {s.label: s.first for s in function.body.walk() if s.kind is Kind.GOTO}
+        self._last_goto = {s.label: s.first for s in function.statements if s.kind is Kind.GOTO}
         self._loop_entered = float("inf")  # the weight of reaching the innermost loop
 
-    def build(self) -> spl.Graph[P]:
+    def build(self) -> LoweredFunction:
         """The graph starts at the function's entry and terminates where it returns."""
-        return spl.build(spl.series(self._branch(self.function.body), self.arrive(self._exit)))
+        graph = spl.build(self.body())
+        reachable = dataflow.reachable(graph)
+        payloads = [p if live else None for p, live in zip(graph.payloads, reachable, strict=True)]
+        return LoweredFunction(self.function, graph, payloads, reachable)
 
-    def block(self, items: Sequence[Stmt]) -> spl.Part[P]:
+    def body(self) -> Part:
+        return spl.series(self.arm(self.function.body), self.arrive(self._exit))
+
+    def block(self, items: Sequence[Stmt]) -> Part:
         return spl.series(*[self.lower(item) for item in items])
 
-    def unordered(self, parts: list[spl.Part[P]]) -> spl.Part[P]:
+    def unordered(self, parts: list[Part]) -> Part:
         """The values of a designated initialiser, which SDCC evaluates in an order of its own."""
         return spl.series(*parts)
 
-    def lower(self, statement: Stmt) -> spl.Part[P]:
+    def lower(self, statement: Stmt) -> Part:
         outer, self.statement = self.statement, statement
         part = self._lower(statement, InsertionPoint(Position.BEFORE, statement))
         self.statement = outer
         return part
 
-    def _lower(self, statement: Stmt, before: InsertionPoint) -> spl.Part[P]:
+    def _lower(self, statement: Stmt, before: InsertionPoint) -> Part:
         kind, expr = statement.kind, statement.expr
         if kind is Kind.BLOCK:
             return self.block(statement.body)
@@ -66,6 +75,9 @@ class FlowBuilder(BranchBuilder[P]):
             arrival = [] if kind is Kind.CRITICAL else [self._arrive_at(statement)]
             return spl.series(opening, *arrival, self.block(statement.body))
         opening = self.evaluate(expr, before) if expr else self.pass_through(before)
+        if kind is Kind.EXPRESSION and expr and expr.callee and expr.callee.noreturn:
+            self.weight = 0.0
+            return spl.series(opening, spl.loop(spl.atom(), endless=True))
         if kind is Kind.EXPRESSION:
             return opening
         if kind is Kind.SWITCH:
@@ -73,36 +85,36 @@ class FlowBuilder(BranchBuilder[P]):
         jumps = {Kind.RETURN: self._exit, Kind.BREAK: self._break, Kind.CONTINUE: self._continue}
         return spl.series(opening, self.go(jumps.get(kind) or self._labels[statement.label]))
 
-    def _branch(self, statement: Stmt) -> spl.Part[P]:
+    def arm(self, statement: Stmt) -> Part:
         """A statement whose end meets other paths, so that code added after it is its own."""
         return spl.series(
             self.lower(statement), self.pass_through(InsertionPoint(Position.AFTER, statement))
         )
 
-    def _initialise(self, declaration: Stmt) -> spl.Part[P]:
+    def _initialise(self, declaration: Stmt) -> Part:
         automatic = [d for d in declaration.declarators if d.symbol.storage is Storage.AUTO]
         return spl.series(*[self._value(d.init, d.symbol) for d in automatic if d.init])
 
-    def _value(self, init: Expr, symbol: Symbol) -> spl.Part[P]:
-        if init.op is not Op.LIST:
+    def _value(self, init: Expr, symbol: Symbol) -> Part:
+        if init.op is not Op.LIST or self.whole:
             return self.evaluate(init, assigns=symbol)
         parts = [self._value(value, symbol) for value in init.operands]
         return self.unordered(parts) if init.text else spl.series(*parts)
 
-    def _if(self, statement: Stmt, test: Expr, before: InsertionPoint) -> spl.Part[P]:
+    def _if(self, statement: Stmt, test: Expr, before: InsertionPoint) -> Part:
         then, *otherwise = statement.body
         chance = likelihood.chance(test)
         if likelihood.leaves_loop(then) and self.weight > self._loop_entered:
             chance = min(chance, 0.5 * self._loop_entered / self.weight)
 
-        def second() -> spl.Part[P]:
+        def second() -> Part:
             if otherwise:
-                return self._branch(otherwise[0])
+                return self.arm(otherwise[0])
             return self.pass_through(InsertionPoint(Position.ELSE, statement))
 
-        return self.choose(test, chance, lambda: self._branch(then), second, before)
+        return self.choose(test, chance, lambda: self.arm(then), second, before)
 
-    def _loop(self, loop: Stmt, before: InsertionPoint) -> spl.Part[P]:
+    def _loop(self, loop: Stmt, before: InsertionPoint) -> Part:
         init = loop.init
         if init and init.expr:
             parts = [self.evaluate(init.expr, before)]
@@ -121,16 +133,17 @@ class FlowBuilder(BranchBuilder[P]):
         inside = self._pass_of(loop, 1 - 1 / tests)
         self.weight = entered if self._break.weight else 0.0
         self._break, self._continue, self._loop_entered = outer
-        return spl.series(*parts, spl.loop(inside, endless=True))
+        again = FlowEdge(EdgeKind.REPEAT, loop, 1.0)
+        return spl.series(*parts, spl.loop(inside, repeat=again, resume=again, endless=True))
 
-    def _pass_of(self, loop: Stmt, chance: float) -> spl.Part[P]:
+    def _pass_of(self, loop: Stmt, chance: float) -> Part:
         """One pass of a loop. The test is inside it, since a test may take several steps."""
 
-        def test() -> list[spl.Part[P]]:
+        def test() -> list[Part]:
             return [self.branch(loop.expr, chance, False, self._break)] if loop.expr else []
 
         parts = [] if loop.kind is Kind.DO else test()
-        parts.append(self._branch(loop.body[0]))
+        parts.append(self.arm(loop.body[0]))
         if loop.kind is not Kind.WHILE:
             parts.append(self.arrive(self._continue))
         if loop.kind is Kind.DO:
@@ -140,7 +153,7 @@ class FlowBuilder(BranchBuilder[P]):
             parts.append(self.pass_through(InsertionPoint(Position.STEP, loop)))
         return spl.series(*parts)
 
-    def _switch(self, switch: Stmt) -> spl.Part[P]:
+    def _switch(self, switch: Stmt) -> Part:
         cases, done = _cases_of(switch), Destination()
         targets = [
             (self._cases.setdefault(c, Destination()), InsertionPoint(Position.CASE, c))
@@ -153,11 +166,11 @@ class FlowBuilder(BranchBuilder[P]):
             self.weight = share
             dispatch.append(self.go(destination, site))
         outer, self._break = self._break, done
-        body = self._branch(switch.body[0])
+        body = self.arm(switch.body[0])
         self._break = outer
         return spl.series(spl.parallel(*dispatch), body, self.arrive(done))
 
-    def _arrive_at(self, label: Stmt) -> spl.Part[P]:
+    def _arrive_at(self, label: Stmt) -> Part:
         if label.kind is Kind.CASE:
             return self.arrive(self._cases.get(label) or Destination())
         arrival = self.arrive(self._labels[label.label])
@@ -178,24 +191,8 @@ def _cases_of(switch: Stmt) -> list[Stmt]:
     return cases
 
 
-class Step(NamedTuple):
-    """An edge of the plain control-flow graph. Code added at `site` runs before `expr`."""
-
-    statement: Stmt
-    weight: float
-    site: InsertionPoint | None
-    expr: Expr | None = None
-    assigns: Symbol | None = None  # the local that `expr` initialises, in whole or in part
-
-
-class _PlainFlow(FlowBuilder[Step]):
-    def point(self, site: InsertionPoint | None) -> Step | None:
-        return Step(self.statement, self.weight, site) if site else None
-
-    def straight(self, expr: Expr, site: InsertionPoint, assigns: Symbol | None) -> spl.Part[Step]:
-        return spl.atom(Step(self.statement, self.weight, site, expr, assigns))
-
-
-def control_flow(function: Function) -> spl.Graph[Step]:
-    """A function's graph and decomposition. Edges that only join paths carry None."""
-    return _PlainFlow(function).build()
+def control_flow(
+    function: Function, mixed_declarations: bool = True, *, whole: bool = False
+) -> LoweredFunction:
+    """A function's graph where no bank counts: each edge has at most one operation."""
+    return FlowBuilder(function, mixed_declarations, whole=whole).build()

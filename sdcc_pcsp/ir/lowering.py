@@ -1,4 +1,4 @@
-"""Builds a function's graph with one bank of each window to a move, and calls as edges apart.
+"""Lowers a function so that each operation needs one bank of each window, and effects stand apart.
 
     x0 = f(a1) + b1;        t0 = f(a1);  t1 = t0 + b1;  x0 = t1;
 
@@ -8,17 +8,17 @@ expression in which something else depends on one.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from sdcc_pcsp.analysis import dataflow
-from sdcc_pcsp.analysis.accesses import Effect
+from sdcc_pcsp.analysis.effects import Effect, Reason, Reordering, Semantics
 from sdcc_pcsp.analysis.liveness import Usage
-from sdcc_pcsp.analysis.summaries import Summaries
-from sdcc_pcsp.frontend.tree import SEQUENCED, Expr, Function, Kind, Op, Stmt, Symbol
+from sdcc_pcsp.frontend.tree import SEQUENCED, Expr, Function, Kind, Op, Stmt, Symbol, Unit
+from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.ir import scheduling
+from sdcc_pcsp.ir.branches import Part
 from sdcc_pcsp.ir.flow import FlowBuilder
 from sdcc_pcsp.ir.likelihood import chance
-from sdcc_pcsp.ir.operations import FlowEdge, LoweredFunction, Operation, Schedule
+from sdcc_pcsp.ir.operations import EdgeKind, FlowEdge, LoweredFunction, Operation, Schedule
 from sdcc_pcsp.ir.points import InsertionPoint, Position
 from sdcc_pcsp.ir.runs import Runs
 from sdcc_pcsp.ir.splitting import Splitter
@@ -28,151 +28,150 @@ from sdcc_pcsp.target.quirks import foldable
 MOST_OPERATIONS = 40  # in an expression that is reordered
 
 
-def lower_all(calls: Summaries, *, reorder: bool) -> list[LoweredFunction]:
-    """Every function of the file that touches a window."""
-    touching = [function for function, summary in calls.of.items() if summary.disturbs]
-    return [lower(function, calls, reorder=reorder) for function in touching]
+def lower(function: Function, unit: Unit, semantics: Semantics) -> LoweredFunction:
+    return _Lowering(function, unit, semantics).build()
 
 
-def lower(function: Function, calls: Summaries, *, reorder: bool) -> LoweredFunction:
-    graph = _BankFlow(function, calls, reorder).build()
-    reachable = dataflow.reachable(graph)
-    payloads = [a if live else None for a, live in zip(graph.payloads, reachable, strict=True)]
-    return LoweredFunction(function, graph, payloads, reachable)
-
-
-class _BankFlow(FlowBuilder[FlowEdge]):
-    def __init__(self, function: Function, calls: Summaries, reorder: bool) -> None:
-        mixed = calls.unit.mixed_declarations
-        super().__init__(function, mixed)
-        self._calls = calls
-        self._splitter = Splitter(function, calls)
-        self._reorder = reorder
+class _Lowering(FlowBuilder):
+    def __init__(self, function: Function, unit: Unit, semantics: Semantics) -> None:
+        super().__init__(function, unit.mixed_declarations)
+        self._semantics = semantics
+        self._splitter = Splitter(semantics)
         self._foldable = foldable(function)
-        self._runs = Runs(calls.unit.tokens, self._splitter, self._sees_window, mixed)
+        self._runs = Runs(unit, self._splitter, semantics)
 
-    def point(self, site: InsertionPoint | None) -> FlowEdge | None:
-        return FlowEdge(self.statement, self.weight, ((Operation(site),),)) if site else None
+    def body(self) -> Part:
+        body = self.function.body
+        if body not in self._semantics.fences:
+            return super().body()
+        entry = self._fence(EdgeKind.ENTRY, Position.BEFORE, body)
+        leave = self._fence(EdgeKind.EXIT, Position.AFTER, body)
+        return spl.series(entry, super().body(), leave)
 
-    def straight(
-        self, expr: Expr, site: InsertionPoint, assigns: Symbol | None
-    ) -> spl.Part[FlowEdge]:
-        core, effects = self._splitter.descend(expr)
+    def lower(self, statement: Stmt) -> Part:
+        if statement not in self._semantics.fences or statement is self.function.body:
+            return super().lower(statement)
+        is_critical = statement.kind is Kind.CRITICAL
+        before = self._fence(EdgeKind.FENCE, Position.BEFORE, statement, is_open=is_critical)
+        if not is_critical:
+            return spl.series(before, super().lower(statement))
+        after = self._fence(EdgeKind.FENCE, Position.AFTER, statement)
+        return spl.series(before, self.arm(statement.body[0]), after)
+
+    def block(self, items: Sequence[Stmt]) -> Part:
+        if self._semantics.reordering < Reordering.STATEMENTS:
+            return super().block(items)
+        return spl.series(*[self._run(run) for run in self._runs.group(items)])
+
+    def evaluate(
+        self, expr: Expr, site: InsertionPoint | None = None, assigns: Symbol | None = None
+    ) -> Part:
+        """With no orders to choose from, a result always waits for the select that may follow."""
+        if self._splitter.keeps_order and site and self._is_result(expr, site):
+            needs, effects = self._splitter.events(expr)
+            if effects or not needs <= self._semantics.ambient:
+                return spl.series(self._hoist(expr, site), self.pass_through(site))
+        return super().evaluate(expr, site, assigns)
+
+    def straight(self, expr: Expr, site: InsertionPoint, assigns: Symbol | None) -> Part:
         splitter = self._splitter
-        if core.op in SEQUENCED:
+        core, later = splitter.descend(expr)
+        if core.op in SEQUENCED and not (splitter.keeps_order and splitter.is_one_operation(core)):
             # The branches get their selects where they stand; the rest asks nothing of a bank.
-            opening = [self.pass_through(site)] if site.place is Position.BEFORE else []
-            closing = splitter.operation(expr, site, assigns, set())._replace(open=False, needs=())
-            parts = [*opening, self.sequence(core), self._schedules(expr, [(closing,)])]
-            return spl.series(*parts, *[self._effect(node) for node in effects])
-        parts = []
-        if self._only_forgets(core):
-            effects = [node for node in core.walk() if splitter.own_effect(node)] + effects
+            parts = [self.pass_through(site)] if site.place is Position.BEFORE else []
+            closing = splitter.operation(expr, site, assigns, set())
+            schedules: list[Schedule] = [(closing._replace(open=False, nodes=(), needs=()),)]
+            parts.append(self.sequence(core))
         else:
-            for node in self._obstacles(core):
-                parts.append(self.straight(node, site, splitter.temporary(node)))
-                splitter.hoisted.add(node)
-            effects = [core, *effects] if splitter.own_effect(core) else effects
-        parts.append(self._schedules(expr, self._alternatives(expr, core, site, assigns)))
-        return spl.series(*parts, *[self._effect(node) for node in effects])
+            parts = [self._hoist(node, site) for node in splitter.obstacles(core)]
+            if splitter.events(core).effects:
+                later = [*filter(splitter.own_effect, splitter.remaining(core)), *later]
+            schedules = self._alternatives(expr, core, site, assigns)
+        sees = any(map(self._semantics.sees_window, splitter.remaining(expr)))
+        run = FlowEdge(
+            EdgeKind.RUN, self.statement, self.weight, tuple(schedules), sees_window=sees
+        )
+        return spl.series(
+            *parts, spl.atom(run), *[self._effect(splitter.own_effect(n), n) for n in later]
+        )
 
-    def unordered(self, parts: list[spl.Part[FlowEdge]]) -> spl.Part[FlowEdge]:
+    def unordered(self, parts: list[Part]) -> Part:
         """In any order, each value finds the bank unknown and leaves it so."""
         values = self.statement.init or self.statement
         if not any(self._splitter.events(expr) for expr in values.expressions()):
             return spl.series(*parts)
-        gap = self._forget()
+        gap = self._clobber(Reason.UNORDERED)
         return spl.series(gap, *[piece for part in parts for piece in (part, gap)])
 
-    def sequence(self, expr: Expr) -> spl.Part[FlowEdge]:
-        """SDCC may drop a part of it, so the bank is unknown after each."""
+    def sequence(self, expr: Expr) -> Part:
+        """Where SDCC may drop a part of the expression, the bank is unknown after each part."""
         if expr not in self._foldable:
             return super().sequence(expr)
         if expr.op is Op.COMMA:
-            return spl.series(super().sequence(expr), self._forget())
-        test, *arms = expr.operands
-        yes, no = (lambda: self._afresh(arms[0])), (lambda: self._afresh(arms[1]))
-        return spl.series(self.choose(test, chance(test), yes, no, None), self._forget())
+            return spl.series(super().sequence(expr), self._clobber(Reason.FOLDED))
 
-    def _afresh(self, expr: Expr) -> spl.Part[FlowEdge]:
-        return spl.series(self._forget(), self.evaluate(expr))
+        def arm(index: int) -> Part:
+            return spl.series(self._clobber(Reason.FOLDED), self.evaluate(expr.operands[index]))
 
-    def _forget(self) -> spl.Part[FlowEdge]:
-        forget = Effect(self._calls.layout.everywhere)
-        return spl.atom(FlowEdge(self.statement, self.weight, effect=forget))
+        test = expr.operands[0]
+        arms = self.choose(test, chance(test), lambda: arm(1), lambda: arm(2), None)
+        return spl.series(arms, self._clobber(Reason.FOLDED))
 
-    def block(self, items: Sequence[Stmt]) -> spl.Part[FlowEdge]:
-        if not self._reorder or self._calls.selects_by_hand:
-            return super().block(items)
-        return spl.series(*[self._run(run) for run in self._runs.group(items)])
+    def _hoist(self, node: Expr, site: InsertionPoint) -> Part:
+        part = self.straight(node, site, self._splitter.temporary(node))
+        self._splitter.hoisted.add(node)
+        return part
 
-    def lower(self, statement: Stmt) -> spl.Part[FlowEdge]:
-        """Nothing follows a `_Noreturn` call, and SDCC would warn of a select there."""
-        part, call = super().lower(statement), statement.expr
-        if statement.kind is not Kind.EXPRESSION or call is None or call.op is not Op.CALL:
-            return part
-        if not (call.callee and call.callee.noreturn):
-            return part
-        self.weight = 0.0
-        return spl.series(part, spl.loop(spl.atom(), endless=True))
-
-    def _run(self, run: list[Stmt]) -> spl.Part[FlowEdge]:
+    def _run(self, run: list[Stmt]) -> Part:
         if len(run) == 1:
             return self.lower(run[0])
-        return spl.atom(FlowEdge(run[0], self.weight, tuple(self._runs.schedules(run))))
-
-    def _sees_window(self, node: Expr) -> bool:
-        return self._calls.sees_window(node, self.function)
-
-    def _only_forgets(self, node: Expr) -> bool:
-        needs, effects = self._splitter.events(node)
-        return not needs and all(effect.forgets for effect in effects)
-
-    def _obstacles(self, parent: Expr) -> Iterator[Expr]:
-        """What has to be evaluated first, in SDCC's order: arguments go from right to left."""
-        for node in parent.operands[:: -1 if parent.op is Op.CALL else 1]:
-            if node.op in SEQUENCED:
-                yield from () if self._splitter.is_one_operation(node) else (node,)
-            elif self._splitter.own_effect(node):
-                yield node
-            elif self._splitter.events(node):
-                yield from self._obstacles(node)
+        return spl.atom(
+            FlowEdge(EdgeKind.RUN, run[0], self.weight, tuple(self._runs.schedules(run)))
+        )
 
     def _alternatives(
         self, expr: Expr, core: Expr, site: InsertionPoint, into: Symbol | None
     ) -> list[Schedule]:
         splitter = self._splitter
-        endings = splitter.endings(expr, core)
-        if not splitter.events(expr) and site.place is Position.PREFIX and self._is_value(expr):
+        if splitter.keeps_order:
+            return [(splitter.operation(expr, site, into, set()),)]
+        if (
+            not splitter.events(expr)
+            and site.place is Position.PREFIX
+            and expr is not self.statement.expr
+        ):
             # After a comma, a null pointer constant or a string would no longer be one.
             return [(splitter.operation(expr, site, into, set())._replace(open=False),)]
-        if splitter.expects(core) and endings[0]:
+        endings = splitter.endings(expr, core)
+        if self._semantics.expects(core) and endings[0]:
             endings.append(frozenset(splitter.own_needs(core)))
         splits = [splitter.split(expr, core, kept, site, into) for kept in dict.fromkeys(endings)]
-        if self._returns(expr, site) and endings[0] and not splitter.events(expr).effects:
+        may_wait = self._is_result(expr, site) and expr.type.is_scalar
+        if may_wait and endings[0] and not splitter.events(expr).effects:
             result = Operation(site, usage=Usage((splitter.temporary(expr),)))
             splits.append([*splitter.hoist(expr, site), result])
-        if not self._reorder or len(splits[0]) > MOST_OPERATIONS:
+        if self._semantics.reordering < Reordering.OPERANDS or len(splits[0]) > MOST_OPERATIONS:
             return [tuple(splits[0])]
         return [
-            p
+            order
             for operations in splits
-            for p in scheduling.orders(operations, scheduling.prerequisites(operations))
+            for order in scheduling.orders(operations, scheduling.prerequisites(operations))
         ]
 
-    def _is_value(self, expr: Expr) -> bool:
-        return expr is not self.statement.expr
+    def _is_result(self, expr: Expr, site: InsertionPoint) -> bool:
+        """Whether it is returned, and could wait in a temporary while a bank is selected."""
+        returned = self.statement.kind is Kind.RETURN and expr is self.statement.expr
+        has_room = site.place is Position.BEFORE and expr.type.shape is not Shape.VOID
+        return returned and has_room and self._semantics.selects_on_return
 
-    def _returns(self, expr: Expr, site: InsertionPoint) -> bool:
-        """Whether the result could wait in a temporary while the caller's bank is selected."""
-        whole = self.statement.kind is Kind.RETURN and expr is self.statement.expr
-        called = self._calls.of[self.function].callers
-        return whole and bool(called) and expr.type.is_scalar and site.place is Position.BEFORE
+    def _clobber(self, reason: Reason) -> Part:
+        return self._effect(Effect(self._semantics.windows, reason), None)
 
-    def _schedules(self, expr: Expr, schedules: list[Schedule]) -> spl.Part[FlowEdge]:
-        sees = any(map(self._sees_window, self._splitter.remaining(expr)))
-        return spl.atom(FlowEdge(self.statement, self.weight, tuple(schedules), sees_window=sees))
+    def _effect(self, effect: Effect | None, cause: Expr | None) -> Part:
+        return spl.atom(FlowEdge(EdgeKind.EFFECT, self.statement, self.weight, (), effect, cause))
 
-    def _effect(self, node: Expr) -> spl.Part[FlowEdge]:
-        effect = self._splitter.own_effect(node)
-        return spl.atom(FlowEdge(self.statement, self.weight, effect=effect, cause=node))
+    def _fence(
+        self, kind: EdgeKind, place: Position, statement: Stmt, *, is_open: bool = False
+    ) -> Part:
+        operation = Operation(InsertionPoint(place, statement), is_open)
+        return spl.atom(FlowEdge(kind, statement, self.weight, ((operation,),)))

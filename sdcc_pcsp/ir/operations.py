@@ -1,30 +1,35 @@
-"""What the edges of a function's graph carry once its expressions are split by bank."""
+"""The representation that every pass shares: a function as an SPL graph of operations."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
 from typing import NamedTuple
 
-from sdcc_pcsp.analysis.accesses import Effect
-from sdcc_pcsp.analysis.liveness import Usage
+from sdcc_pcsp.analysis.effects import Effect
+from sdcc_pcsp.analysis.frequency import frequencies
+from sdcc_pcsp.analysis.liveness import Liveness, Usage
 from sdcc_pcsp.frontend.tokens import Span
 from sdcc_pcsp.frontend.tree import Expr, Function, Stmt, Symbol
 from sdcc_pcsp.ir.points import InsertionPoint
 from sdcc_pcsp.pcsp import spl
-from sdcc_pcsp.target.device import Bank
+from sdcc_pcsp.target.windows import Bank
 
 
 class Operation(NamedTuple):
-    """Code that runs under one bank of each window, with room for selects before it.
+    """Code that runs under one bank of each window, with an insertion point before it.
 
-    With a `temporary`, the move computes `expr` into it, at `point`, and what is evaluated later
-    reads the temporary in its place.
+    With a `temporary`, it computes `expr` into that, and what is evaluated later reads the
+    temporary in its place. With neither an `expr` nor a `statement`, it is only the point.
     """
 
     point: InsertionPoint
     open: bool = True  # whether a select may go before it
     expr: Expr | None = None
     temporary: Symbol | None = None
+    assigns: Symbol | None = None  # the local that `expr` initialises, in whole or in part
+    nodes: tuple[Expr, ...] = ()  # where banks count: the loads, stores and calls that it makes
     needs: tuple[tuple[Bank, Span], ...] = ()  # each with the first access that needs it
     usage: Usage = Usage()
     statement: Stmt | None = None  # the statement that this is the whole of, if it may be moved
@@ -42,22 +47,76 @@ class Operation(NamedTuple):
 Schedule = tuple[Operation, ...]
 
 
-class FlowEdge(NamedTuple):
-    """One edge: any one of `schedules`, the first being the order of the source; or an `effect`."""
+class EdgeKind(Enum):
+    POINT = auto()  # evaluates nothing
+    RUN = auto()  # evaluates any one of its schedules
+    EFFECT = auto()  # a call, a select or a clobber takes effect
+    REPEAT = auto()  # goes back to the top of a loop
+    FENCE = auto()  # an interrupt may come here and rely on the bank
+    ENTRY = auto()
+    EXIT = auto()
 
+
+class FlowEdge(NamedTuple):
+    """The payload of an edge. The first of its `schedules` is the order of the source."""
+
+    kind: EdgeKind
     statement: Stmt
-    weight: float
+    weight: float  # a guess at how often it runs, for `LoweredFunction.frequencies` to repair
     schedules: tuple[Schedule, ...] = ()
     effect: Effect | None = None
     cause: Expr | None = None  # the node that has the effect
     sees_window: bool = False
+    truth: bool | None = None  # on a way out of a test, how the test came out
+
+    @property
+    def operation(self) -> Operation | None:
+        """The last in the order of the source, which is the only one unless banks split it."""
+        return self.schedules[0][-1] if self.schedules else None
+
+    @property
+    def expr(self) -> Expr | None:
+        return self.schedules[0][-1].expr if self.schedules else None
 
 
 @dataclass(frozen=True, eq=False)
 class LoweredFunction:
-    """`payloads` has one entry for each edge: None if it does nothing or is never reached."""
+    """`payloads` has one entry for each edge: None if it only joins paths, or is never reached."""
 
     function: Function
     graph: spl.Graph[FlowEdge]
     payloads: list[FlowEdge | None]
     reachable: list[bool]
+
+    @cached_property
+    def frequencies(self) -> list[float]:
+        """How often each edge runs for one call of the function."""
+        guesses = [payload.weight if payload else 1.0 for payload in self.graph.payloads]
+        return frequencies(self.graph, guesses, self.reachable)
+
+    @cached_property
+    def liveness(self) -> Liveness:
+        """Of the program's variables, in the order of the source."""
+        return Liveness(
+            self.graph, [[o.usage for o in self.source_order(e)] for e in range(len(self.payloads))]
+        )
+
+    @cached_property
+    def leaving(self) -> list[list[int]]:
+        """By vertex, the edges from it that control can get to."""
+        return self._incident(0)
+
+    @cached_property
+    def arriving(self) -> list[list[int]]:
+        return self._incident(1)
+
+    def source_order(self, edge: int) -> Schedule:
+        payload = self.payloads[edge]
+        return payload.schedules[0] if payload and payload.schedules else ()
+
+    def _incident(self, end: int) -> list[list[int]]:
+        found: list[list[int]] = [[] for _ in range(self.graph.size)]
+        for edge, ends in enumerate(self.graph.edges):
+            if self.reachable[edge]:
+                found[ends[end]].append(edge)
+        return found

@@ -6,18 +6,17 @@ nothing, touches nothing volatile, and control leaves it only at its end.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from sdcc_pcsp.analysis import liveness
-from sdcc_pcsp.analysis.accesses import agree
-from sdcc_pcsp.frontend.tokens import Tokens
-from sdcc_pcsp.frontend.tree import ACCESSES, SEQUENCED, Expr, Kind, Op, Stmt, Storage, Symbol
+from sdcc_pcsp.analysis.effects import Semantics, agree
+from sdcc_pcsp.frontend.tree import SEQUENCED, Expr, Kind, Op, Stmt, Storage, Symbol, Unit
 from sdcc_pcsp.ir import scheduling
 from sdcc_pcsp.ir.operations import Operation, Schedule
 from sdcc_pcsp.ir.points import InsertionPoint, Position
 from sdcc_pcsp.ir.scheduling import Access
 from sdcc_pcsp.ir.splitting import Splitter
-from sdcc_pcsp.target.device import Bank
+from sdcc_pcsp.target.windows import Bank
 
 MOST_STATEMENTS = 12  # that are reordered together
 _MOST_TOKENS = 400  # in one of them
@@ -25,19 +24,9 @@ _ENDS_AT_ITS_END = (Kind.EXPRESSION, Kind.DECLARATION, Kind.BLOCK, Kind.IF, Kind
 
 
 class Runs:
-    """`sees_window` tells which nodes depend on the bank though their type names none."""
-
-    def __init__(
-        self,
-        tokens: Tokens,
-        splitter: Splitter,
-        sees_window: Callable[[Expr], bool],
-        mixed_declarations: bool,
-    ) -> None:
-        self._tokens = tokens
-        self._splitter = splitter
-        self._sees_window = sees_window
-        self._mixed_declarations = mixed_declarations
+    def __init__(self, unit: Unit, splitter: Splitter, semantics: Semantics) -> None:
+        self._unit, self._tokens = unit, unit.tokens
+        self._splitter, self._semantics = splitter, semantics
 
     def group(self, items: Sequence[Stmt]) -> Iterator[list[Stmt]]:
         """The items in order: together where they span banks and may move, or else alone."""
@@ -79,7 +68,7 @@ class Runs:
             return False
         if statement.kind is Kind.DECLARATION:
             defines_type = "{" in self._tokens.values[statement.first : statement.last]
-            if defines_type or not self._mixed_declarations:
+            if defines_type or not self._unit.mixed_declarations:
                 return False
         if self._whole_value(statement):
             return True
@@ -98,8 +87,7 @@ class Runs:
     def _is_quiet(self, node: Expr) -> bool:
         if node.op in (Op.CALL, Op.ASSEMBLY) or self._splitter.own_effect(node):
             return False
-        volatile = node.op in ACCESSES and node.operands[0].type.volatile
-        return not (volatile or self._sees_window(node))
+        return not (node.is_volatile_access or self._semantics.sees_window(node))
 
     def _whole_value(self, statement: Stmt) -> tuple[Expr, Symbol | None] | None:
         """The one expression of a simple statement, and what it initialises, if it can be split."""
@@ -126,12 +114,12 @@ class Runs:
             return [*hoists, last._replace(statement=statement)]
         parts = [splitter.operation(expr, point, None, set()) for expr in _exprs(statement)]
         needs = {bank: access for part in reversed(parts) for bank, access in part.needs}
-        fresh = {d.symbol for inner in statement.walk() for d in inner.declarators}
+        written = {d.symbol for inner in statement.walk() for d in inner.declarators}
         if statement.init and statement.init.expr:
             counter = liveness.usage(statement.init.expr)
-            fresh |= set(counter.writes) - set(counter.reads)
-        reads = tuple([read for part in parts for read in part.usage.reads if read not in fresh])
-        usage = liveness.Usage(reads, tuple(fresh))
+            written |= set(counter.writes) - set(counter.reads)
+        reads = tuple([read for part in parts for read in part.usage.reads if read not in written])
+        usage = liveness.Usage(reads, tuple(written))
         return [Operation(point, needs=tuple(needs.items()), usage=usage, statement=statement)]
 
     def _touches(self, operation: Operation, gone: set[Expr], declared: set[str]) -> list[Access]:

@@ -10,12 +10,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from sdcc_pcsp.analysis.accesses import agree
+from sdcc_pcsp.analysis.effects import agree
 from sdcc_pcsp.analysis.liveness import fits_register
 from sdcc_pcsp.frontend.lvalues import root_of
 from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Op
 from sdcc_pcsp.ir.operations import Operation, Schedule
-from sdcc_pcsp.target.device import Bank
+from sdcc_pcsp.target.windows import Bank
 
 MOST_BANKS = 4  # tried as the first bank, and as the last
 

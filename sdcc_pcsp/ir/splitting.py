@@ -1,4 +1,4 @@
-"""Splits an expression that spans banks into moves that do not.
+"""Splits an expression that spans banks into operations that do not.
 
     total1 += a0[i] * b0;        t = a0[i] * b0;  total1 += t;
 
@@ -12,16 +12,15 @@ from collections.abc import Iterator
 from itertools import islice, product
 
 from sdcc_pcsp.analysis import liveness
-from sdcc_pcsp.analysis.accesses import Effect, Events, agree, own_needs
-from sdcc_pcsp.analysis.summaries import Summaries
+from sdcc_pcsp.analysis.effects import Events, Reordering, Semantics, agree
 from sdcc_pcsp.frontend import types
-from sdcc_pcsp.frontend.temporaries import TEMPORARY, least_holder
+from sdcc_pcsp.frontend.temporaries import least_holder
 from sdcc_pcsp.frontend.tokens import Span
-from sdcc_pcsp.frontend.tree import SEQUENCED, Expr, Function, Op, Storage, Symbol
+from sdcc_pcsp.frontend.tree import SEQUENCED, STORES, Expr, Op, Storage, Symbol
 from sdcc_pcsp.frontend.types import Shape, Type
 from sdcc_pcsp.ir.operations import Operation
 from sdcc_pcsp.ir.points import InsertionPoint
-from sdcc_pcsp.target.device import Bank
+from sdcc_pcsp.target.windows import Bank
 
 MOST_ENDINGS = 6
 _NOTHING = Events()
@@ -33,18 +32,13 @@ Kept = frozenset[Bank]  # at most one bank of each window
 class Splitter:
     """`hoisted` holds the calls and branches that have already gone into temporaries."""
 
-    def __init__(self, function: Function, calls: Summaries) -> None:
-        self._function = function
-        self._calls = calls
+    def __init__(self, semantics: Semantics) -> None:
+        self._semantics = semantics
+        self.own_needs, self.own_effect = semantics.needs, semantics.effect
+        self.keeps_order = semantics.reordering is Reordering.NONE
         self._events: dict[Expr, Events] = {}
         self._temporaries: dict[Expr, Symbol] = {}
         self.hoisted: set[Expr] = set()
-
-    def own_needs(self, node: Expr) -> tuple[Bank, ...]:
-        return own_needs(node, self._calls.layout)
-
-    def own_effect(self, node: Expr) -> Effect | None:
-        return self._calls.effect(node, self._function)
 
     def events(self, node: Expr) -> Events:
         found = self._events.get(node)
@@ -60,13 +54,19 @@ class Splitter:
         return found
 
     def is_one_operation(self, node: Expr) -> bool:
-        needs, effects = self.events(node)
-        return not effects and agree(needs)
+        """Whether it can stay as it is written, with no select inside it."""
+        return self._can_share(self.events(node))
 
-    def expects(self, node: Expr) -> bool:
-        """Whether a node is a call that may want a bank selected for it."""
-        body = self._calls.body_of(node) if node.op is Op.CALL else None
-        return body is not None and self._calls.may_expect(body)
+    def obstacles(self, parent: Expr) -> list[Expr]:
+        """What has to be evaluated ahead of the rest of an expression, in SDCC's order."""
+        if self._only_clobbers(self.events(parent)):
+            return []
+        if not self.keeps_order:
+            return list(self._effectful(parent))
+        first = list(self._ordered(parent))
+        while first and self._can_share(self._events_without(parent, set(first[:-1]))):
+            first.pop()
+        return first
 
     def descend(self, expr: Expr) -> tuple[Expr, list[Expr]]:
         """The deepest node that holds every need, and the effects that follow it, in order.
@@ -76,11 +76,13 @@ class Splitter:
         """
         effects: list[Expr] = []
         update = None
-        while expr.op not in SEQUENCED and not (self.own_needs(expr) or self.expects(expr)):
+        while expr.op not in SEQUENCED and not (
+            self.own_needs(expr) or self._semantics.expects(expr)
+        ):
             busy = [operand for operand in expr.operands if self.events(operand)]
-            if len(busy) != 1:
+            if len(busy) != 1 or (self.keeps_order and expr.type.shape is not Shape.VOID):
                 break
-            is_update = expr.op in (Op.ASSIGN, Op.INCREMENT) and expr.text != "="
+            is_update = expr.op in STORES and expr.text != "="
             if is_update and busy[0] is expr.operands[0]:
                 update = update or (expr, effects[::-1])
             if self.own_effect(expr):
@@ -90,7 +92,7 @@ class Splitter:
 
     def temporary(self, node: Expr, narrowed: Type | None = None) -> Symbol:
         if node not in self._temporaries:
-            name = f"{TEMPORARY}{len(self._temporaries)}"
+            name = f"{self._semantics.temporary}{len(self._temporaries)}"
             held = narrowed or least_holder(node)
             self._temporaries[node] = Symbol(name, held, Storage.AUTO, node.first)
         return self._temporaries[node]
@@ -111,7 +113,7 @@ class Splitter:
         return list(dict.fromkeys(b for node in self.remaining(root) for b in self.own_needs(node)))
 
     def endings(self, root: Expr, core: Expr) -> list[Kept]:
-        """The sets of banks that the last move could run under, the source's choice first."""
+        """The sets of banks that the last operation could run under, the source's choice first."""
         own = frozenset(self.own_needs(core))
         if len(own) == len({bank.window for bank in self.events(root).needs}):
             return [own]
@@ -124,7 +126,7 @@ class Splitter:
     def split(
         self, root: Expr, core: Expr, kept: Kept, point: InsertionPoint, into: Symbol | None
     ) -> list[Operation]:
-        """Moves that evaluate `root`, of which the last needs no bank but those `kept`.
+        """Operations that evaluate `root`, of which the last needs no bank but those `kept`.
 
         `core` is the part of `root` that holds all of its needs.
         """
@@ -144,16 +146,16 @@ class Splitter:
     ) -> Operation:
         needs: dict[Bank, Span] = {}
         taken = []
-        for node in self.remaining(root, gone):
+        nodes = tuple(self.remaining(root, gone))
+        for node in nodes:
             for bank in self.own_needs(node):
                 needs.setdefault(bank, _accessed(node))
             taken += [o for o in node.operands if o in gone or o in self.hoisted]
         reads, writes = liveness.usage(root, into, set(taken))
         reads += tuple([self._temporaries[node] for node in taken])
-        hoists = into if into is self._temporaries.get(root) else None
-        return Operation(
-            point, True, root, hoists, tuple(needs.items()), liveness.Usage(reads, writes)
-        )
+        held, assigns = (into, None) if into is self._temporaries.get(root) else (None, into)
+        used = liveness.Usage(reads, writes)
+        return Operation(point, True, root, held, assigns, nodes, tuple(needs.items()), used)
 
     def _hoist_operands(
         self,
@@ -194,9 +196,42 @@ class Splitter:
             return [node]
         return [found for operand in node.operands for found in self._outermost_accesses(operand)]
 
+    def _only_clobbers(self, events: Events) -> bool:
+        """Then the order of its effects makes no difference."""
+        return events.needs <= self._semantics.ambient and all(e.clobbers for e in events.effects)
+
+    def _can_share(self, events: Events) -> bool:
+        if self.keeps_order and self._only_clobbers(events):
+            return True
+        return not events.effects and agree(events.needs)
+
+    def _events_without(self, root: Expr, gone: set[Expr]) -> Events:
+        nodes = list(self.remaining(root, gone))
+        needs = frozenset(bank for node in nodes for bank in self.own_needs(node))
+        return Events(needs, frozenset(filter(None, map(self.own_effect, nodes))))
+
+    def _effectful(self, parent: Expr) -> Iterator[Expr]:
+        """The outermost operands that change a bank, or that branch and need several."""
+        for node in parent.in_evaluation_order():
+            if node.op in SEQUENCED:
+                yield from () if self.is_one_operation(node) else (node,)
+            elif self.own_effect(node):
+                yield node
+            elif self.events(node):
+                yield from self._effectful(node)
+
+    def _ordered(self, parent: Expr) -> Iterator[Expr]:
+        """The outermost operands that need a bank, or whose order can be seen from outside."""
+        for node in parent.in_evaluation_order():
+            parts = node.walk() if node.op in SEQUENCED else [node]
+            if any(self.own_needs(p) or p.op is Op.CALL or p.is_volatile_access for p in parts):
+                yield node
+            elif node.op not in SEQUENCED:
+                yield from self._ordered(node)
+
 
 def _accessed(node: Expr) -> Span:
-    """What a message calls an access: the object, or the call that is lent its address."""
+    """What a message calls an access: the object, or the call that is given its address."""
     named = node if node.op is Op.CALL else node.operands[0]
     return Span(named.first, named.last)
 

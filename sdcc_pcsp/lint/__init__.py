@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass
 
+from sdcc_pcsp.analysis.hand_selects import HandSelect
 from sdcc_pcsp.frontend.depth import deep_recursion
 from sdcc_pcsp.frontend.tree import Expr, Stmt
-from sdcc_pcsp.lint import roots
-from sdcc_pcsp.lint.banking import Banking
-from sdcc_pcsp.lint.calls import CallInterpreter
-from sdcc_pcsp.lint.device import Cell, Device
-from sdcc_pcsp.lint.findings import DEFAULT_RULES, SEVERITIES, UNKNOWN_BANK, Finding
+from sdcc_pcsp.lint.analysis import Analysis
+from sdcc_pcsp.lint.findings import SEVERITIES, Finding
 from sdcc_pcsp.lint.frames import Record
 from sdcc_pcsp.lint.pre_analysis import PreAnalysis
 from sdcc_pcsp.lint.program import Program, Routine, TranslationUnit
-from sdcc_pcsp.lint.rules.bank_not_restored import check_restoring
-from sdcc_pcsp.lint.rules.linkage import check_linkage
-from sdcc_pcsp.lint.rules.redundant_select import check_selects, selects_of
-from sdcc_pcsp.lint.selects import HandSelect
+from sdcc_pcsp.lint.rules import DEFAULT_RULES, RULES, UNKNOWN_BANK
+from sdcc_pcsp.lint.rules.redundant_select import selects_of
 from sdcc_pcsp.lint.suppression import locate_and_sift
-from sdcc_pcsp.lint.values import BankValue, Visibility
-from sdcc_pcsp.target.windows import Model
+from sdcc_pcsp.lint.values import BankValue
+from sdcc_pcsp.target.device import Cell, Device
+from sdcc_pcsp.target.windows import Model, Visibility
 
 __all__ = ["LintResult", "TranslationUnit", "lint"]
 
@@ -46,7 +43,7 @@ class LintResult:
         """The windows that are in use: those that something lies in, or that are selected."""
         pre = self.pre
         used = {p.cell for p in (*pre.device.symbols.values(), *pre.areas.places)}
-        selects = (s for own in pre.traits.values() for s in own.selects.values())
+        selects = (s for routine in self.routines for s in routine.selects.values())
         used |= {cell.index for select in selects for cell in select.cells}
         return [cell for cell in pre.device.cells if cell.index in used and not cell.is_shadow]
 
@@ -78,26 +75,28 @@ def lint(
 ) -> LintResult:
     """`models` come before the shipped ones that the program switches on."""
     with deep_recursion(files[0].path):
-        program, record = Program(files), Record()
-        pre = PreAnalysis(program, Device(program, models))
-        banking = Banking(pre, record, wants_unknown=UNKNOWN_BANK in rules)
-        calls = CallInterpreter(pre, banking, record, thorough=UNKNOWN_BANK in rules)
-        entered = roots.run_all(pre, calls, record) if pre.has_banks else {}
-        for routine, frame in entered.items():
-            if routine not in program.mains:
-                check_restoring(frame, pre, banking, record)
-            check_selects(routine, pre, record)
-        found = [*record.findings.values(), *check_linkage(pre)]
-    standing, suppressed = locate_and_sift(_in_order([f for f in found if f.rule in rules]))
-    return LintResult(standing, suppressed, pre, record)
+        device = Device([file.unit for file in files], models)
+        device.detect(file.target.port for file in files)
+        analysis = Analysis(Program(files), device, thorough=UNKNOWN_BANK in rules)
+        found = [
+            finding._replace(rule=name)
+            for name, rule in RULES.items()
+            if name in rules
+            for finding in rule.check(analysis)
+        ]
+    standing, suppressed = locate_and_sift(_in_order(found))
+    return LintResult(standing, suppressed, analysis.pre, analysis.record)
 
 
 def _in_order(findings: list[Finding]) -> list[Finding]:
     """By place, each once: a header's function is in every file that includes it."""
+    gravest: dict[Hashable, Finding] = {}
+    for f in sorted(findings, key=lambda f: SEVERITIES.index(f.severity)):
+        gravest.setdefault((f.rule, f.location, f.subject, f.occurrence), f)
     faults = {(f.location, f.subject) for f in findings if f.rule != UNKNOWN_BANK}
     distinct = {
         (f.location, SEVERITIES.index(f.severity), f.rule, f.message): f
-        for f in reversed(findings)
+        for f in reversed(gravest.values())
         if f.rule != UNKNOWN_BANK or (f.location, f.subject) not in faults
     }
     return [distinct[key] for key in sorted(distinct)]

@@ -9,10 +9,9 @@ from functools import cached_property
 
 from sdcc_pcsp.frontend.tree import Function, Op, Storage, Symbol
 from sdcc_pcsp.frontend.types import Shape
-from sdcc_pcsp.lint.device import Cell, Device
 from sdcc_pcsp.lint.program import Object, Program, TranslationUnit
-from sdcc_pcsp.lint.values import Label, Visibility
-from sdcc_pcsp.target.windows import CODE, CONSTANTS, DATA
+from sdcc_pcsp.target.device import Cell, Device
+from sdcc_pcsp.target.windows import CODE, CONSTANTS, DATA, Label, Visibility
 
 _PRAGMA = re.compile(r"(bank|codeseg|constseg|dataseg)[ \t=]+(\w+)")
 _FLAG = re.compile(r"(?<!\S)--?(bo|ba|codeseg|constseg|dataseg)[ =]?(\w+)")
@@ -66,7 +65,7 @@ class Segments:
     def strings(self) -> list[int]:
         """The tokens of the string literals that are objects of their own."""
         unit = self._file.unit
-        nodes = [node for function in unit.functions.values() for node in function.nodes()]
+        nodes = list(unit.nodes())
         for statement in unit.statics:
             for each in statement.declarators:
                 if each.init and (

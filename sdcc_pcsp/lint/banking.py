@@ -1,49 +1,44 @@
-"""What selects and accesses do to a state, and when an access is wrong."""
+"""What selects and accesses do to a path, and which accesses may be wrong."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from sdcc_pcsp.analysis.hand_selects import HandSelect
 from sdcc_pcsp.frontend.tree import Expr, Op
-from sdcc_pcsp.lint import facts, traces
-from sdcc_pcsp.lint.device import Cell
-from sdcc_pcsp.lint.findings import CROSS_BANK, ERROR, UNKNOWN_BANK, WARNING, WRONG_BANK
-from sdcc_pcsp.lint.frames import Frame, PointerFault, Record
+from sdcc_pcsp.lint import facts
+from sdcc_pcsp.lint.findings import ERROR, WARNING
+from sdcc_pcsp.lint.frames import Frame, Miss, PointerFault, Record
 from sdcc_pcsp.lint.pre_analysis import PreAnalysis
 from sdcc_pcsp.lint.program import Routine
-from sdcc_pcsp.lint.selects import HandSelect
-from sdcc_pcsp.lint.states import Event, EventKind, PathState
+from sdcc_pcsp.lint.states import EventKind, PathState
 from sdcc_pcsp.lint.values import (
     WIDTH,
     ZERO,
     BankValue,
     Bits,
-    Label,
     Mark,
     Value,
-    Visibility,
     bits_of,
     from_bits,
     variables_of,
 )
+from sdcc_pcsp.target.device import Cell
+from sdcc_pcsp.target.windows import Label, Visibility
 
 
 def verdict(place: Visibility, bank: BankValue) -> str | None:
     """ERROR if the bank is wrong, WARNING if the linker decides, "" if right, None if unknown."""
     if not isinstance(bank, int | Label):
         return None
-    if (bank in place.banks) != place.hidden:
+    if place.shows(bank):
         return ""
     return ERROR if all(isinstance(each, int) for each in (bank, *place.banks)) else WARNING
 
 
-def home_of(place: Visibility) -> BankValue:
-    return next(iter(place.banks)) if len(place.banks) == 1 else None
-
-
 class Banking:
-    def __init__(self, pre: PreAnalysis, record: Record, *, wants_unknown: bool) -> None:
-        self._pre, self._record, self._wants_unknown = pre, record, wants_unknown
+    def __init__(self, pre: PreAnalysis, record: Record) -> None:
+        self._pre, self._record = pre, record
         self.cells = pre.device.cells
         self.taken_over = {file: pre.taken_over(file) for file in pre.program.files}
 
@@ -85,7 +80,7 @@ class Banking:
         number = from_bits(Bits(own))
         if isinstance(number, int):
             return None if number in cell.window.undefined else number
-        parameters = self._pre.traits[frame.routine].parameters
+        parameters = frame.routine.parameters
         return None if variables_of(value).isdisjoint(parameters) else Mark.RUN_TIME
 
     def select(self, frame: Frame, state: PathState, select: HandSelect, value: Value) -> PathState:
@@ -128,16 +123,11 @@ class Banking:
         """After a bank may have changed: code that goes on running still has its own."""
         state = self.lose(state, self.taken_over[frame.routine.file])
         if place := frame.runs_from:
-            cell, bank = self.cells[place.cell], state.banks[place.cell]
+            bank = state.banks[place.cell]
             found = verdict(place, bank)
             if found and node and frame.reports:
-                message = (
-                    f"{culprit} selects {cell.describe(bank)}, which switches out"
-                    f" {frame.routine.name}() as it runs from {cell.describe(*place.banks)}"
-                )
-                path = traces.steps(traces.events(None, state.trace, cell), cell, bank)
-                path = path if culprit != "this" else ()
-                self._record.report(CROSS_BANK, found, frame.routine, node.first, message, path)
+                miss = Miss(frame, node, culprit, place, bank, state.trace)
+                self._record.switched_out.setdefault((node, bank), miss)
             if found != "":
                 state = self.enter(state, frame.routine, place)
         self.expose(frame, state)
@@ -146,7 +136,7 @@ class Banking:
     def enter(self, state: PathState, routine: Routine, place: Visibility) -> PathState:
         cells = tuple(cell.index for cell in self.cells if cell.owner == place.cell)
         for index in cells:
-            state = state.with_bank(index, home_of(place))
+            state = state.with_bank(index, place.sole_bank)
         return state.after(EventKind.ENTER, routine, routine.function.symbol.token, cells)
 
     def expose(self, frame: Frame, state: PathState) -> None:
@@ -196,58 +186,9 @@ class Banking:
             return used
         if found and parameter is not None:
             frame.pointer_faults.setdefault(parameter, PointerFault(place, bank, used.trace))
-        elif found:
-            self.blame(frame, state.trace, PointerFault(place, bank, None), node, what)
-        elif bank is Mark.ENTRY and frame.in_handler and self._interrupts(frame, place, node, what):
-            pass
-        elif bank is Mark.RESET and cell.has_mapper and what.endswith("()"):
-            message = f"{self._where(place, what)}, which nothing has selected; declare it __banked"
-            record.report(CROSS_BANK, WARNING, frame.routine, node.first, message)
-        elif self._wants_unknown and cell not in self.taken_over[frame.routine.file]:
-            message = f"{self._where(place, what)}, and the {cell.noun} in force is not known"
-            record.report(UNKNOWN_BANK, WARNING, frame.routine, node.first, message)
+        else:
+            record.add_miss(Miss(frame, node, what, place, bank, state.trace))
         return used
-
-    def blame(
-        self, frame: Frame, trace: Event | None, fault: PointerFault, node: Expr, what: str
-    ) -> None:
-        place, bank, _ = fault
-        cell, severity = self.cells[place.cell], verdict(place, bank) or ERROR
-        path = traces.events(frame, trace, cell)
-        running = bool(path) and path[0].kind is EventKind.ENTER
-        rule = CROSS_BANK if running or what.endswith("()") else WRONG_BANK
-        message = f"{self._where(place, what)}, but {cell.describe(bank)} is selected"
-        if severity == WARNING:
-            message = f"{self._where(place, what)}, which need not be the one that is selected"
-        if what.endswith("()"):
-            message += "; a plain call does not switch banks, so declare it __banked"
-        if not self._record.has(rule, frame.routine, node.first, severity):
-            steps = traces.steps(path, cell, bank)
-            self._record.report(rule, severity, frame.routine, node.first, message, steps)
-
-    def _interrupts(self, frame: Frame, place: Visibility, node: Expr, what: str) -> bool:
-        """A handler that selects nothing has the bank of whatever it interrupts."""
-        cell, found = self.cells[place.cell], self._record.interrupted(place.cell)
-        wrong = [bank for bank in found if verdict(place, bank)]
-        if wrong:
-            bank = cell.window.reset if cell.window.reset in wrong else wrong[0]
-            usual = len(wrong) == len(found) or bank == cell.window.reset
-            sure = usual and self._pre.program.mains and verdict(place, bank) == ERROR
-            message = (
-                f"{self._where(place, what)},"
-                f" but the handler can interrupt code under {cell.describe(bank)}"
-            )
-            path = traces.steps(traces.events(None, found[bank], cell)[:1], cell, bank)
-            rule = CROSS_BANK if what.endswith("()") else WRONG_BANK
-            self._record.report(
-                rule, ERROR if sure else WARNING, frame.routine, node.first, message, path
-            )
-        return bool(wrong)
-
-    def _where(self, place: Visibility, what: str) -> str:
-        cell = self.cells[place.cell]
-        preposition = "on" if cell.noun == "page" else "in"
-        return f"{what} is {'not ' * place.hidden}{preposition} {cell.describe(*place.banks)}"
 
 
 def _positions(cell: Cell) -> range:

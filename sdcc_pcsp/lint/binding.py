@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from sdcc_pcsp.lint import facts
 from sdcc_pcsp.lint.facts import Facts
 from sdcc_pcsp.lint.frames import Exit
-from sdcc_pcsp.lint.pre_analysis import Traits
 from sdcc_pcsp.lint.program import Routine
+from sdcc_pcsp.lint.summaries import LintSummary
 from sdcc_pcsp.lint.values import Address, Bits, Range, Term, Value, Var, variables_of
 
 
@@ -16,10 +16,11 @@ class ParameterBinding:
     """For one call."""
 
     def __init__(
-        self, callee: Routine, traits: Traits, arguments: Sequence[Value], known: Facts
+        self, callee: Routine, summary: LintSummary, arguments: Sequence[Value], known: Facts
     ) -> None:
-        self._traits, self._known, self._arguments = traits, known, arguments
-        typed = zip(traits.parameters, callee.function.parameters, arguments, strict=False)
+        self._callee, self._summary = callee, summary
+        self._known, self._arguments = known, arguments
+        typed = zip(callee.parameters, callee.function.parameters, arguments, strict=False)
         self._given = {
             var: facts.convert(value, symbol.type) for var, symbol, value in typed if var.tracked
         }
@@ -29,7 +30,7 @@ class ParameterBinding:
         entry: Facts = {}
         for var, value in self._given.items():
             if isinstance(value, Address):
-                parameter = self._traits.parameters.index(var) if value.place else None
+                parameter = self._callee.parameters.index(var) if value.place else None
                 entry[var] = value._replace(parameter=parameter)
             elif isinstance(value, int | Var | Term):
                 if (found := facts.range_of(value, self._known)) != facts.range_of(var, {}):
@@ -39,7 +40,7 @@ class ParameterBinding:
                     entry |= {} if same is var else {var: same}
             elif value is not None:
                 entry[var] = value
-        uses = self._traits.uses.__contains__
+        uses = self._summary.uses.__contains__
         for key, known in self._known.items():
             # A variable that is an argument, and is also read by name, is known under both names.
             for renamed in {facts.rename(key, names, uses), facts.rename(key, {}, uses)} - {None}:
@@ -53,11 +54,11 @@ class ParameterBinding:
 
     def result(self, leaving: Exit) -> tuple[Facts, Value] | None:
         """The caller's facts and the call's value; None if the caller cannot get this exit."""
-        own, inner = self._traits, leaving.state.facts
+        own, inner = self._summary, leaving.state.facts
         names: dict[Value, Value] = {
             var: value
             for var, value in self._given.items()
-            if var not in own.assigned
+            if var not in self._callee.assigned
             and isinstance(value, Var | Term)
             and own.changes.isdisjoint(variables_of(value))
         }

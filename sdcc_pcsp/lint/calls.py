@@ -13,7 +13,7 @@ from sdcc_pcsp.lint.banking import Banking, verdict
 from sdcc_pcsp.lint.binding import ParameterBinding
 from sdcc_pcsp.lint.expressions import Interpreter
 from sdcc_pcsp.lint.flow import Flow
-from sdcc_pcsp.lint.frames import Exit, Frame, Outcomes, Record
+from sdcc_pcsp.lint.frames import Exit, Frame, Miss, Outcomes, Record
 from sdcc_pcsp.lint.pre_analysis import PreAnalysis
 from sdcc_pcsp.lint.program import Routine
 from sdcc_pcsp.lint.states import Event, EventKind, JoinPoint, PathState
@@ -123,7 +123,7 @@ class CallInterpreter:
         callee: Routine,
         arguments: Sequence[Value],
     ) -> Outcomes:
-        pre, file, own = self._pre, frame.routine.file, self._pre.traits[callee]
+        pre, file, own = self._pre, frame.routine.file, self._pre.summaries.of[callee]
         direct = node.callee if node.callee and node.callee.name == callee.name else None
         banked = file.is_banked(direct) if direct else callee.file.is_banked(callee.function.symbol)
         restored = self.trampoline.cells(callee.place) if banked else ()
@@ -138,9 +138,9 @@ class CallInterpreter:
             pre.is_informative(callee)
             or self.must_follow(callee, state, frame.in_handler, arguments)
         ):
-            lost = pre.demands.of[callee].loses - set(restored)
+            lost = own.disturbs - set(restored)
             after = self._banking.lose(state, (self._banking.cells[index] for index in lost))
-            stale = _reachable(state) if pre.demands.of[callee].loses else own.changes
+            stale = _reachable(state) if own.disturbs else own.changes
             if callee.place and not restored:
                 after = self.trampoline.arrive(after, callee, ())
             for index in restored if banked else ():
@@ -179,11 +179,11 @@ class CallInterpreter:
         self, routine: Routine, state: PathState, in_handler: bool, arguments: Sequence[Value] = ()
     ) -> bool:
         """False if the function selects nothing, and no access in it can be reported."""
-        demand = self._pre.demands.of[routine]
-        if demand.path_dependent or (self._thorough and self._pre.is_relevant(routine)):
+        summary = self._pre.summaries.of[routine]
+        if summary.path_dependent or (self._thorough and self._pre.is_relevant(routine)):
             return True
-        needs = demand.needs
-        if demand.dereferences:
+        needs = summary.needs
+        if summary.sees_window:
             pointers = (*arguments, *state.facts.values())
             needs = needs | {p.place for p in pointers if isinstance(p, Address) and p.place}
         for need in needs:
@@ -212,7 +212,7 @@ class CallInterpreter:
     def _blame_caller(
         self, frame: Frame, node: Expr, arguments: Sequence[Value], inner: Frame, call: Event
     ) -> None:
-        """A pointer that is used under the wrong bank is the fault of the call that lent it."""
+        """A pointer that is used under the wrong bank is the fault of the call that passed it."""
         for index, fault in list(inner.pointer_faults.items()) if frame.reports else ():
             given, expr = arguments[index], node.operands[index + 1]
             trace = Event(
@@ -222,7 +222,7 @@ class CallInterpreter:
                 frame.pointer_faults.setdefault(given.parameter, fault._replace(trace=trace))
             else:
                 what = f"{frame.routine.file.unit.quote(expr)}, which {inner.routine.name}() uses,"
-                self._banking.blame(frame, trace, fault, expr, what)
+                self._record.add_miss(Miss(frame, expr, what, fault.place, fault.bank, trace))
 
 
 def _reachable(state: PathState) -> set[Var]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from sdcc_pcsp.frontend.lvalues import root_of
-from sdcc_pcsp.frontend.tree import Expr, Op, Storage
+from sdcc_pcsp.frontend.tree import Expr, Op
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.lint.areas import is_constant
 from sdcc_pcsp.lint.pre_analysis import PreAnalysis
@@ -31,8 +31,7 @@ def _is_fixed(pre: PreAnalysis, found: Object, lvalue: Expr) -> bool:
         return not symbol.type.volatile
     if found.var in pre.written:
         return False
-    private = symbol.storage is Storage.STATIC and not symbol.address_taken
-    return private or lvalue.type.inner.shape is Shape.FUNCTION
+    return symbol.is_private or lvalue.type.inner.shape is Shape.FUNCTION
 
 
 def _parts(lvalue: Expr, init: Expr, index_range: Callable[[Expr], Range]) -> list[Expr]:

@@ -10,14 +10,15 @@ from sdcc_pcsp.frontend.lvalues import is_device, root_of
 from sdcc_pcsp.frontend.tree import Expr, Op, Storage, Symbol
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.lint import facts, feasibility, values
-from sdcc_pcsp.lint.banking import Banking, home_of
+from sdcc_pcsp.lint.banking import Banking
 from sdcc_pcsp.lint.constants import fixed_values
 from sdcc_pcsp.lint.frames import Frame, Outcomes
 from sdcc_pcsp.lint.operators import operate
 from sdcc_pcsp.lint.pre_analysis import PreAnalysis
 from sdcc_pcsp.lint.program import Routine
 from sdcc_pcsp.lint.states import MOST_OUTCOMES, PathState, fewer
-from sdcc_pcsp.lint.values import NOT_ZERO, ZERO, Address, Range, Term, Value, Var, Visibility
+from sdcc_pcsp.lint.values import NOT_ZERO, ZERO, Address, Range, Term, Value, Var
+from sdcc_pcsp.target.windows import Label, Visibility
 
 Call = Callable[[Frame, PathState, Expr, Sequence[Value]], Outcomes]
 _FOLDED = (Op.UNARY, Op.BINARY, Op.CAST)
@@ -36,7 +37,7 @@ class Interpreter:
     def __init__(self, frame: Frame, pre: PreAnalysis, banking: Banking, call: Call) -> None:
         self._frame, self._pre, self._banking, self._call = frame, pre, banking, call
         self._file = frame.routine.file
-        self._selects = pre.traits[frame.routine].selects
+        self._selects = frame.routine.selects
 
     def split(self, test: Expr, state: PathState) -> tuple[list[PathState], list[PathState]]:
         """The states in which a test is true, and those in which it is false."""
@@ -80,16 +81,9 @@ class Interpreter:
             arms = zip(self.split(operands[0], state), operands[1:], strict=True)
             return [o for states, arm in arms for s in states for o in self.value(arm, s)]
         if op is Op.ASSEMBLY:
-            select = self._selects[node]
-            state = state.knowing({}) if select.disturbs else state
-            return [
-                (
-                    self._banking.settle(
-                        self._frame, self._banking.lose(state, select.disturbs), None
-                    ),
-                    None,
-                )
-            ]
+            lost = self._selects[node].disturbs + self._selects[node].opaque
+            state = self._banking.lose(state.knowing({}), lost) if lost else state
+            return [(self._banking.settle(self._frame, state, None), None)]
         if op is not Op.CALL:
             return [(s, operate(node, found)) for s, found in self._all(operands, state)]
         outcomes: Outcomes = []
@@ -172,8 +166,8 @@ class Interpreter:
             owner = program.routine_named(self._file, f"__func_{name}") or program.object_named(
                 self._file, name
             )
-            bank = home_of(owner.place) if owner and owner.place else None
-            return bank if isinstance(bank, int | values.Label) else None
+            bank = owner.place.sole_bank if owner and owner.place else None
+            return bank if isinstance(bank, int | Label) else None
         key = spot.key if isinstance(spot.key, Var) else None
         return Address(spot.place, key, spot.parameter) if spot.place or key else None
 

@@ -16,7 +16,6 @@ from sdcc_pcsp.lint.values import (
     ZERO,
     Address,
     Bits,
-    Label,
     Range,
     Term,
     Value,
@@ -27,6 +26,7 @@ from sdcc_pcsp.lint.values import (
     term,
     variables_of,
 )
+from sdcc_pcsp.target.windows import Label
 
 Facts = dict[Value, Value | Range]
 _TRUTH, _ONE = Range(0, 1), Range(1, 1)

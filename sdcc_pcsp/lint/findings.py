@@ -1,27 +1,14 @@
-"""What the audit reports. Nothing here knows how it will be shown."""
+"""What the lint reports. Nothing here knows how it will be shown."""
 
 from __future__ import annotations
 
+from bisect import bisect
 from typing import NamedTuple
 
 from sdcc_pcsp.errors import Location
+from sdcc_pcsp.frontend.tokens import Tokens
 
 ERROR, WARNING, NOTE = SEVERITIES = ("error", "warning", "note")
-
-WRONG_BANK = "wrong-bank"
-CROSS_BANK = "cross-bank"
-NOT_RESTORED = "bank-not-restored"
-REDUNDANT = "redundant-select"
-UNKNOWN_BANK = "unknown-bank"
-
-RULES = {
-    WRONG_BANK: "On some path, a bank that is known to be wrong is in force at an access.",
-    CROSS_BANK: "A call or a constant reaches into another code bank, or code switches itself out.",
-    NOT_RESTORED: "A handler, or a function that restores on other paths, leaves the bank changed.",
-    REDUNDANT: "A select changes nothing that is used.",
-    UNKNOWN_BANK: "An access cannot be proven right.",
-}
-DEFAULT_RULES = frozenset(RULES) - {UNKNOWN_BANK}
 
 
 class TraceStep(NamedTuple):
@@ -46,3 +33,18 @@ class Finding(NamedTuple):
     occurrence: int = 0  # how often `subject` comes earlier on the line
     column: int = 0  # from 1, in characters; 0 if the line cannot be read
     text: str = ""  # the line of source
+
+
+def finding_at(
+    tokens: Tokens,
+    token: int,
+    function: str,
+    severity: str,
+    message: str,
+    path: tuple[TraceStep, ...] = (),
+) -> Finding:
+    """The lint fills in the name of the rule that made it."""
+    subject, start = tokens.values[token], tokens.text.rfind("\n", 0, tokens.starts[token])
+    earlier = tokens.values[bisect(tokens.starts, start) : token].count(subject)
+    location = tokens.location(token)
+    return Finding("", severity, location, function, message, subject, path, occurrence=earlier)

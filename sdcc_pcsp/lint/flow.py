@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from heapq import heappop, heappush
 
 from sdcc_pcsp.frontend.constants import COMPARISONS
-from sdcc_pcsp.frontend.tree import LOOPS, Expr, Kind, Op
+from sdcc_pcsp.frontend.tree import Expr, Kind, Op, Stmt, Symbol
+from sdcc_pcsp.ir.flow import control_flow
+from sdcc_pcsp.ir.operations import EdgeKind, FlowEdge
 from sdcc_pcsp.lint import facts, feasibility
 from sdcc_pcsp.lint.expressions import Interpreter
 from sdcc_pcsp.lint.frames import Exit, Record
-from sdcc_pcsp.lint.graph import Does, Graph, Node
 from sdcc_pcsp.lint.pre_analysis import PreAnalysis
 from sdcc_pcsp.lint.program import Routine
 from sdcc_pcsp.lint.states import EventKind, JoinPoint, PathState
@@ -21,122 +22,142 @@ from sdcc_pcsp.lint.values import ANY, Range, Value, Var, variables_of
 # also how many passes of a counted loop are followed one by one.
 PATHS_IF_SELECTING, PATHS_OTHERWISE = 16, 3
 
+Onward = Iterator[tuple[int, PathState]]  # edges, each with a state at its end
+
 
 class Flow:
     def __init__(self, routine: Routine, pre: PreAnalysis) -> None:
-        self._routine, self._graph = routine, Graph(routine.function)
-        own = pre.traits[routine]
-        self._limit = PATHS_IF_SELECTING if pre.demands.of[routine].selecting else PATHS_OTHERWISE
-        self._last_use: dict[Var, int] = {}
+        def var_of(symbol: Symbol) -> Var:
+            return pre.program.object(routine.file, symbol).var
+
+        self._routine, self._lowered = routine, control_flow(routine.function, whole=True)
+        self._limit = PATHS_IF_SELECTING if pre.summaries.of[routine].selecting else PATHS_OTHERWISE
         self._stops: dict[Value, list[int]] = defaultdict(list)  # the numbers it is compared with
-        statements = list(routine.function.body.walk())
-        labels = {s.label: s.first for s in statements if s.kind is Kind.LABEL}
-        cycles = [(s.first, s.last) for s in statements if s.kind in LOOPS]
-        cycles += [(labels.get(s.label, 0), s.last) for s in statements if s.kind is Kind.GOTO]
-        for node in own.nodes:
-            if node.symbol and node.symbol.owner:
-                var = pre.program.object(routine.file, node.symbol).var
-                self._last_use[var] = max(node.first, self._last_use.get(var, 0))
-            elif node.op is Op.BINARY and node.text in COMPARISONS:
+        for node in routine.function.nodes:
+            if node.op is Op.BINARY and node.text in COMPARISONS:
                 for one, other in (node.operands, node.operands[::-1]):
                     if one.op is Op.LOAD and other.value is not None and one.operands[0].symbol:
-                        var = pre.program.object(routine.file, one.operands[0].symbol).var
-                        self._stops[var] += range(other.value - 1, other.value + 2)
-        for first, last in sorted(cycles):
-            self._last_use = {
-                v: last if first <= use <= last else use for v, use in self._last_use.items()
-            }
+                        self._stops[var_of(one.operands[0].symbol)] += range(
+                            other.value - 1, other.value + 2
+                        )
+        liveness = self._lowered.liveness
         # What a function learns of an argument that it does not change, its caller learns too.
-        kept = set(own.parameters) - own.assigned
-        self._last_use = {v: use for v, use in self._last_use.items() if v.local and v not in kept}
+        kept = set(routine.parameters) - routine.assigned
+        bits = {var_of(symbol): liveness.mask([symbol]) for symbol in liveness.variables}
+        self._bits = {var: bit for var, bit in bits.items() if var not in kept}
+        self._targets = self._skip_idle_edges()
+
+    def _skip_idle_edges(self) -> list[int]:
+        """For each edge, the next vertex after it at which paths join or something is done."""
+        lowered = self._lowered
+        targets = [target for _, target in lowered.graph.edges]
+        for edge, target in reversed(list(enumerate(targets))):
+            if len(lowered.arriving[target]) == len(lowered.leaving[target]) == 1:
+                [following] = lowered.leaving[target]
+                payload = lowered.payloads[following]
+                if not payload or (
+                    payload.kind is EdgeKind.POINT and payload.statement.kind is not Kind.RETURN
+                ):
+                    targets[edge] = targets[following]
+        return targets
 
     def run(self, entry: PathState, evaluator: Interpreter, record: Record) -> list[Exit]:
+        """Vertices are taken in the order of the text, so that paths arrive at a join together."""
+        lowered, graph = self._lowered, self._lowered.graph
         exits: list[Exit] = []
-        nodes = self._graph.nodes
-        waiting: dict[int, list[PathState]] = {0: [entry]}
-        joins: dict[Node, JoinPoint] = defaultdict(lambda: JoinPoint(self._limit, self._stops))
-        queue = [0]
+        waiting = {graph.start: [entry]}
+        joins: dict[int, JoinPoint] = defaultdict(lambda: JoinPoint(self._limit, self._stops))
+        queue = [lowered.leaving[graph.start][0]]
         while queue:
-            node = nodes[heappop(queue)]
-            states = waiting.pop(node.order)
-            if node.does is Does.MEET or len(states) > self._limit:
-                states = joins[node].admit([self._prune(state, node.token) for state in states])
+            edge = heappop(queue)
+            vertex, payload = graph.edges[edge][0], lowered.payloads[edge]
+            states = waiting.pop(vertex)
+            if len(lowered.arriving[vertex]) > 1 or len(states) > self._limit:
+                states = joins[vertex].admit([self._prune(state, vertex) for state in states])
             for state in states:
-                if node.does is Does.RETURN:
-                    exits += self._leave(node, state, evaluator, record)
+                if payload and payload.statement.kind is Kind.RETURN:
+                    exits += self._leave(payload.statement, state, evaluator, record)
                     continue
-                for successor, after in self._step(node, state, evaluator):
-                    if successor.order not in waiting:
-                        heappush(queue, successor.order)
-                    waiting.setdefault(successor.order, []).append(after)
+                for last, after in self._step(edge, state, evaluator):
+                    target = self._targets[last]
+                    if target == graph.terminate:
+                        exits += self._leave(lowered.function.body, after, evaluator, record)
+                        continue
+                    if target not in waiting:
+                        heappush(queue, lowered.leaving[target][0])
+                    waiting.setdefault(target, []).append(after)
         return exits
 
-    def _prune(self, state: PathState, token: int) -> PathState:
+    def _prune(self, state: PathState, vertex: int) -> PathState:
         """Drop what is known of locals that nothing will read, unless another is defined by one."""
-        dead = {
-            v
-            for key in state.facts
-            for v in variables_of(key)
-            if self._last_use.get(v, token) < token
-        }
+        live = self._lowered.liveness.live[vertex]
+        dead = {v for key in state.facts for v in variables_of(key) if self._bits.get(v, 0) & ~live}
         for key, known in state.facts.items() if dead else ():
             if key not in dead:
                 dead -= variables_of(known)
         return state.knowing(facts.forget(dead, state.facts)) if dead else state
 
-    def _step(
-        self, node: Node, state: PathState, evaluator: Interpreter
-    ) -> Iterator[tuple[Node, PathState]]:
-        routine, expr = self._routine, node.expr
-        if node.does is Does.TEST and expr:
-            ways = evaluator.split(expr, state)
-            for successor, states, truth in zip(node.successors, ways, (True, False), strict=True):
-                for each in states:
-                    told = (
-                        each.after(EventKind.BRANCH, routine, node.token, (), (expr, truth))
-                        if all(ways)
-                        else each
-                    )
-                    yield successor, told
+    def _step(self, edge: int, state: PathState, evaluator: Interpreter) -> Onward:
+        """An edge that evaluates a condition is taken together with the ways out of it."""
+        lowered, payload = self._lowered, self._lowered.payloads[edge]
+        if payload and payload.kind is EdgeKind.REPEAT:
+            state = state.after(EventKind.REPEAT, self._routine, payload.statement.first)
+        if not (payload and payload.expr and payload.operation):
+            yield edge, state
             return
-        for after, value in evaluator.value(expr, state) if expr else [(state, None)]:
-            if node.does is Does.SWITCH:
-                yield from self._dispatch(node, after, value)
-                continue
-            if node.symbol:
-                after = evaluator.declare(node.symbol, value, after)
-            elif node.does is Does.REPEAT:
-                after = after.after(EventKind.REPEAT, routine, node.token)
-            for successor in node.successors:
-                yield successor, after
+        following = lowered.leaving[lowered.graph.edges[edge][1]]
+        ways = {way: found for way in following if (found := lowered.payloads[way])}
+        if any(way.truth is not None for way in ways.values()):
+            yield from self._test(payload.expr, ways, state, evaluator)
+            return
+        for after, value in evaluator.value(payload.expr, state):
+            if payload.statement.kind is Kind.SWITCH:
+                yield from self._dispatch(ways, after, value)
+            elif symbol := payload.operation.assigns:
+                yield edge, evaluator.declare(symbol, value, after)
+            else:
+                yield edge, after
 
-    def _dispatch(
-        self, node: Node, state: PathState, value: Value
-    ) -> Iterator[tuple[Node, PathState]]:
-        others = ANY._replace(without=frozenset(c.value for c in node.cases if c.value is not None))
-        for successor, allowed in zip(
-            node.successors, (*map(_range_of, node.cases), others), strict=True
-        ):
-            if (known := feasibility.assume(value, allowed, state.facts)) is not None:
-                yield (
-                    successor,
-                    state.knowing(known).after(EventKind.CASE, self._routine, successor.token),
+    def _test(
+        self, test: Expr, ways: Mapping[int, FlowEdge], state: PathState, evaluator: Interpreter
+    ) -> Onward:
+        yes, no = evaluator.split(test, state)
+        for edge, way in ways.items():
+            for each in yes if way.truth else no:
+                decided = each.after(
+                    EventKind.BRANCH, self._routine, test.first, (), (test, way.truth)
                 )
+                yield edge, decided if yes and no else each
+
+    def _dispatch(self, ways: Mapping[int, FlowEdge], state: PathState, value: Value) -> Onward:
+        labels = {edge: way.schedules[0][0].point.node for edge, way in ways.items()}
+        cases = {
+            e: s.expr
+            for e, s in labels.items()
+            if isinstance(s, Stmt) and s.kind is Kind.CASE and s.expr
+        }
+        others = ANY._replace(
+            without=frozenset(c.value for c in cases.values() if c.value is not None)
+        )
+        for edge, label in labels.items():
+            allowed = _range_of(cases[edge]) if edge in cases else others
+            if (known := feasibility.assume(value, allowed, state.facts)) is not None:
+                token = label.last if label is ways[edge].statement else label.first
+                yield edge, state.knowing(known).after(EventKind.CASE, self._routine, token)
 
     def _leave(
-        self, node: Node, state: PathState, evaluator: Interpreter, record: Record
+        self, where: Stmt, state: PathState, evaluator: Interpreter, record: Record
     ) -> Iterator[Exit]:
-        function = self._routine.function
-        for after, value in evaluator.value(node.expr, state) if node.expr else [(state, None)]:
-            record.before[node.statement or function.body].add(after.banks)
-            after = after.after(EventKind.RETURN, self._routine, node.token)
-            yield Exit(after, facts.convert(value, function.symbol.type.inner), node.token)
+        """At a `return`, or at the end of the function's body."""
+        result = self._routine.function.symbol.type.inner
+        token = where.first if where.kind is Kind.RETURN else where.last
+        for after, value in evaluator.value(where.expr, state) if where.expr else [(state, None)]:
+            record.before[where].add(after.banks)
+            after = after.after(EventKind.RETURN, self._routine, token)
+            yield Exit(after, facts.convert(value, result), token)
 
 
 def _range_of(case: Expr) -> Range:
-    low, high = (
-        (case.operands[0].value, case.operands[-1].value)
-        if case.op is Op.COMMA
-        else (case.value,) * 2
-    )
+    ends = case.operands if case.op is Op.COMMA else [case]
+    low, high = ends[0].value, ends[-1].value
     return ANY if low is None or high is None else Range(low, high)

@@ -8,11 +8,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from sdcc_pcsp.analysis.call_graph import is_banked
+from sdcc_pcsp.analysis.hand_selects import HandSelect
 from sdcc_pcsp.errors import Location
 from sdcc_pcsp.frontend.tree import Expr, Function, Storage, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape
-from sdcc_pcsp.lint.values import Var, Visibility, bounds
+from sdcc_pcsp.lint.findings import Finding, TraceStep, finding_at
+from sdcc_pcsp.lint.values import Var, bounds
 from sdcc_pcsp.target.ports import Target
+from sdcc_pcsp.target.windows import Visibility
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,17 +33,22 @@ class TranslationUnit:
 
     def is_banked(self, function: Symbol) -> bool:
         """Whether a call from this file goes through SDCC's trampoline."""
-        by_default = self.target.banked_calls and not function.has("__nonbanked")
-        return (function.has("__banked") or by_default) and not function.inline
+        return is_banked(function, self.target) and not function.inline
 
 
 @dataclass(eq=False)
 class Routine:
+    """A function of the linked program. The pre-analysis fills in the last four fields."""
+
     file: TranslationUnit
     function: Function
     place: Visibility | None = None  # of its code, if that can be switched out
     handler: bool = False
     result: Var = field(default_factory=lambda: Var("return"))
+    selects: dict[Expr, HandSelect] = field(default_factory=dict)
+    parameters: list[Var] = field(default_factory=list)
+    assigned: set[Var] = field(default_factory=set)  # in its own body
+    tested: set[Var] = field(default_factory=set)  # a branch or a select there depends on them
 
     @property
     def name(self) -> str:
@@ -47,6 +56,11 @@ class Routine:
 
     def location(self, token: int) -> Location:
         return self.file.unit.tokens.location(token)
+
+    def finding(
+        self, token: int, severity: str, message: str, path: tuple[TraceStep, ...] = ()
+    ) -> Finding:
+        return finding_at(self.file.unit.tokens, token, self.name, severity, message, path)
 
 
 @dataclass(eq=False)
@@ -116,12 +130,6 @@ class Program:
         if name not in self._fields:
             self._fields[name] = Var(name)
         return self._fields[name]
-
-    def declared(self, name: str) -> tuple[TranslationUnit, Symbol] | None:
-        for file in self.files:
-            if name in file.unit.tokens.text and (symbol := file.unit.lookup(name)):
-                return file, symbol
-        return None
 
     def _var(self, symbol: Symbol) -> Var:
         low, high, _ = bounds(symbol.type)

@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-import re
-
 from sdcc_pcsp.frontend.tree import Storage
 from sdcc_pcsp.lint import facts
-from sdcc_pcsp.lint.banking import home_of
 from sdcc_pcsp.lint.calls import CallInterpreter
 from sdcc_pcsp.lint.constants import initial_value
-from sdcc_pcsp.lint.device import Cell
 from sdcc_pcsp.lint.facts import Facts
 from sdcc_pcsp.lint.frames import Frame, Record
 from sdcc_pcsp.lint.pre_analysis import PreAnalysis
 from sdcc_pcsp.lint.program import Routine
 from sdcc_pcsp.lint.states import EventKind, PathState
-from sdcc_pcsp.lint.values import ZERO, BankValue, Mark
-
-_VECTOR = re.compile(r"__interrupt[ (]*(0[xX][0-9a-fA-F]+|\d+)[uU]?[ )]*")
+from sdcc_pcsp.lint.values import ZERO, Mark
 
 
 def run_all(pre: PreAnalysis, calls: CallInterpreter, record: Record) -> dict[Routine, Frame]:
@@ -26,7 +20,7 @@ def run_all(pre: PreAnalysis, calls: CallInterpreter, record: Record) -> dict[Ro
     A function that is only ever called with certain arguments is reported for those alone.
     Handlers come after the rest, which tells what they can interrupt.
     """
-    program, demands, entered = pre.program, pre.demands, dict[Routine, Frame]()
+    program, summaries, entered = pre.program, pre.summaries, dict[Routine, Frame]()
     for main in program.mains:
         calls.run(
             Frame(main, main.place, True, False),
@@ -34,10 +28,10 @@ def run_all(pre: PreAnalysis, calls: CallInterpreter, record: Record) -> dict[Ro
         )
     relevant = [r for r in program.routines if pre.is_relevant(r) and r not in program.mains]
     plain = [r for r in relevant if not r.handler and not r.function.symbol.inline]
-    for routine in sorted(plain, key=lambda each: each not in demands.escaped):
-        record.live = routine in demands.escaped or not program.mains
+    for routine in sorted(plain, key=lambda each: each not in summaries.escaped):
+        record.live = routine in summaries.escaped or not program.mains
         public = routine.function.symbol.storage is Storage.EXTERN and not program.mains
-        if public or routine in demands.escaped or not demands.callers[routine]:
+        if public or routine in summaries.escaped or not summaries.graph.callers[routine]:
             entered[routine] = _run(pre, calls, routine, reports=True)
     record.live = not program.mains
     for routine in relevant:
@@ -48,7 +42,7 @@ def run_all(pre: PreAnalysis, calls: CallInterpreter, record: Record) -> dict[Ro
             entered[routine] = _run(pre, calls, routine, reports=True)
     for routine in program.routines:
         used = routine in calls.reached
-        if used and routine not in entered and demands.of[routine].selecting:
+        if used and routine not in entered and summaries.of[routine].selecting:
             entered[routine] = _run(pre, calls, routine, reports=False)
     return entered
 
@@ -57,7 +51,9 @@ def _run(pre: PreAnalysis, calls: CallInterpreter, routine: Routine, *, reports:
     state = PathState((Mark.ENTRY,) * len(pre.device.cells), {})
     for cell in pre.device.cells:
         if routine.handler and cell.stacked:
-            state = state.with_bank(cell.index, _vector_bank(pre, routine, cell))
+            state = state.with_bank(
+                cell.index, pre.device.vector_bank(routine.function.symbol, cell)
+            )
             state = state.after(
                 EventKind.INTERRUPT, routine, routine.function.symbol.token, (cell.index,)
             )
@@ -65,17 +61,6 @@ def _run(pre: PreAnalysis, calls: CallInterpreter, routine: Routine, *, reports:
     frame = Frame(routine, routine.place, reports, routine.handler)
     state = calls.trampoline.arrive(state, routine, switched)
     return calls.run(frame, state) if calls.must_follow(routine, state, routine.handler) else frame
-
-
-def _vector_bank(pre: PreAnalysis, handler: Routine, cell: Cell) -> BankValue:
-    numbers = (_VECTOR.fullmatch(word) for word in handler.function.symbol.type.attributes)
-    number = next((int(m[1], 16 if "x" in m[1].lower() else 10) for m in numbers if m), -1)
-    page = dict(cell.window.vectors).get(number)
-    if not isinstance(page, str):
-        return page
-    place = pre.device.symbols.get(page)
-    bank = home_of(place) if place and not place.hidden and place.cell == cell.index else None
-    return bank if isinstance(bank, int) else None
 
 
 def _after_reset(pre: PreAnalysis, main: Routine) -> PathState:
@@ -88,8 +73,8 @@ def _after_reset(pre: PreAnalysis, main: Routine) -> PathState:
 def _initial_facts(pre: PreAnalysis) -> Facts:
     """Only of variables that are set along with a bank. Any other may be set out of sight."""
     known: Facts = {pre.enable.var: ZERO} if pre.enable and pre.enable.var.tracked else {}
-    for routine, own in pre.traits.items():
-        for node in own.nodes if pre.demands.of[routine].selecting else ():
+    for routine, summary in pre.summaries.of.items():
+        for node in routine.function.nodes if summary.selecting else ():
             symbol = node.symbol
             if (
                 not symbol
@@ -100,7 +85,7 @@ def _initial_facts(pre: PreAnalysis) -> Facts:
                 continue
             found = pre.program.object(routine.file, symbol)
             var = found.var
-            if var in own.assigned and var.tracked and not var.shared and found.symbol.defined:
+            if var in routine.assigned and var.tracked and not var.shared and found.symbol.defined:
                 value = initial_value(pre, found.file, found.init) if found.init else 0
                 known = facts.store(var, facts.convert(value, symbol.type), (), known)
     return known

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from sdcc_pcsp.lint.findings import RULES, Finding
+from sdcc_pcsp.lint.findings import Finding
+from sdcc_pcsp.lint.rules import RULES
 
 _IGNORE = re.compile(r"(?://|/\*).*?\b(?:sdcc-)?pcsp[:\s-]+ignore\b[\s:=(\[]*((?:[\w-]+[\s,]*)*)")
 _ONLY_A_COMMENT = re.compile(r"\s*(?://|/\*(?:(?!\*/).)*\*/\s*$)")

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sdcc_pcsp.frontend.tree import Expr
-from sdcc_pcsp.lint.device import Cell
 from sdcc_pcsp.lint.findings import TraceStep
 from sdcc_pcsp.lint.frames import Frame
 from sdcc_pcsp.lint.program import Routine
 from sdcc_pcsp.lint.states import Event, EventKind, history
 from sdcc_pcsp.lint.values import BankValue
+from sdcc_pcsp.target.device import Cell
 
 ORIGINS = (EventKind.START, EventKind.INTERRUPT, EventKind.ENTER, EventKind.SELECT)
 _DECISIONS = (EventKind.BRANCH, EventKind.CASE)

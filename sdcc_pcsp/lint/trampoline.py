@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sdcc_pcsp.lint.banking import Banking, home_of, verdict
+from sdcc_pcsp.lint.banking import Banking, verdict
 from sdcc_pcsp.lint.program import Routine
 from sdcc_pcsp.lint.states import EventKind, PathState
-from sdcc_pcsp.lint.values import BankValue, Label, Visibility
-from sdcc_pcsp.target.windows import CODE, CONSTANTS
+from sdcc_pcsp.lint.values import BankValue
+from sdcc_pcsp.target.windows import CODE, CONSTANTS, Label, Visibility
 
 
 class Trampoline:
@@ -19,7 +19,7 @@ class Trampoline:
         """The banks as a function begins. `switched` are the cells that the trampoline sets."""
         place, token = routine.place, routine.function.symbol.token
         for index in switched:
-            cell, bank = self._banking.cells[index], home_of(place) if place else None
+            cell, bank = self._banking.cells[index], place.sole_bank if place else None
             # SDCC's own trampoline leaves a window for constants alone; most projects' set it.
             if CODE not in cell.window.holds and isinstance(state.banks[index], int | Label):
                 bank = bank if bank == state.banks[index] else None

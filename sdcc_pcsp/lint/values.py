@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from sdcc_pcsp.frontend import constants, types
 from sdcc_pcsp.frontend.types import Shape, Type
+from sdcc_pcsp.target.windows import Label, Visibility
 
 WIDTH = 16  # of the widest register that can hold a bank
 HUGE = 1 << 64
@@ -20,21 +21,7 @@ class Mark(Enum):
     RUN_TIME = "a run-time number"
 
 
-class Label(NamedTuple):
-    """A bank whose number the linker will choose. Two labels may turn out to be one bank."""
-
-    file: str
-
-
 BankValue = int | Label | Mark | None
-
-
-class Visibility(NamedTuple):
-    """The banks of one window in which something is in view or, if `hidden`, is not."""
-
-    cell: int
-    banks: frozenset[int | Label]
-    hidden: bool = False
 
 
 @dataclass(eq=False, slots=True)

@@ -12,12 +12,14 @@ from urllib.parse import quote
 
 from sdcc_pcsp import __version__
 from sdcc_pcsp.errors import Location
-from sdcc_pcsp.lint.findings import ERROR, RULES, Finding
+from sdcc_pcsp.lint.findings import ERROR, Finding
+from sdcc_pcsp.lint.rules import RULES
 from sdcc_pcsp.report.outcome import CheckOutcome
 from sdcc_pcsp.writing import portable_path
 
 GROWTH = "growth"
-_RULES = RULES | {GROWTH: "A figure has grown past its tolerance since the baseline."}
+_RULES = {name: rule.DESCRIPTION for name, rule in RULES.items()}
+_RULES[GROWTH] = "A figure has grown past its tolerance since the baseline."
 _SCHEMA = (
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 )

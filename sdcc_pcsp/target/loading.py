@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable
 from functools import cache
 
 from sdcc_pcsp.errors import PcspError
@@ -32,10 +31,6 @@ _FOLDER = os.path.join(os.path.dirname(__file__), "devices")
 _NUMBER = r"(0[xX][0-9a-fA-F]{1,8}|[1-9]\d{0,8}|0)"
 _RANGE = re.compile(rf"{_NUMBER} *- *{_NUMBER}")
 _STORE = re.compile(rf"(\w+) *= *{_NUMBER};?")
-
-
-def load_windows(models: Iterable[str]) -> list[Window]:
-    return [window for name in models for window in load_model(name).windows]
 
 
 def path_of(name: str) -> str:

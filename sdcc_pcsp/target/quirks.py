@@ -22,7 +22,7 @@ _BOOLEANS = ("_Bool", "__bit")
 
 def foldable(function: Function) -> set[Expr]:
     """The `?:`s and commas of a function that may lose a part."""
-    nodes = list(function.nodes())
+    nodes = function.nodes
     if not any(node.op in (Op.CONDITIONAL, Op.COMMA) for node in nodes):
         return set()
     truths = _used_as_truths(function, nodes)
@@ -111,7 +111,7 @@ def _simplified(node: Expr) -> Expr:
 
 def _used_as_truths(function: Function, nodes: list[Expr]) -> set[Expr]:
     """`nodes` has parents first."""
-    truths = {s.expr for s in function.body.walk() if s.expr and s.kind in (Kind.IF, *LOOPS)}
+    truths = {s.expr for s in function.statements if s.expr and s.kind in (Kind.IF, *LOOPS)}
     for node in nodes:
         passed_on = node in truths and node.op in (Op.CONDITIONAL, Op.COMMA)
         if passed_on or node.op is Op.LOGICAL or node.text == "!" or node.type.name in _BOOLEANS:

@@ -77,3 +77,38 @@ class Model(NamedTuple):
     windows: tuple[Window, ...]
     ports: tuple[str, ...] = ()
     declares: tuple[tuple[str, ...], ...] = ()  # any one of these sets of NAME or NAME@ADDRESS
+
+
+DEFAULT_WINDOW = Window("default")
+
+
+class Bank(NamedTuple):
+    """A bank by name: what one selector shows, or one number of a managed window.
+
+    Spaces that share a selector are one bank, named by the first.
+    """
+
+    name: str
+    selector: str
+    window: str
+
+
+class Label(NamedTuple):
+    """A bank whose number the linker will choose. Two labels may turn out to be one bank."""
+
+    file: str
+
+
+class Visibility(NamedTuple):
+    """The banks of one window in which something is in view or, if `hidden`, is not."""
+
+    cell: int
+    banks: frozenset[int | Label]
+    hidden: bool = False
+
+    def shows(self, bank: int | Label | None) -> bool:
+        return bank is not None and (bank in self.banks) != self.hidden
+
+    @property
+    def sole_bank(self) -> int | Label | None:
+        return next(iter(self.banks)) if len(self.banks) == 1 else None

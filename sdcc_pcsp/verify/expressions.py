@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from sdcc_pcsp.frontend.expressions import signature
-from sdcc_pcsp.frontend.tree import ACCESSES, SEQUENCED, Expr, Op
+from sdcc_pcsp.frontend.tree import ACCESSES, SEQUENCED, Expr, Op, Stmt
 from sdcc_pcsp.frontend.types import Shape, Space
 
 State = int  # a set, as bits
@@ -31,6 +31,9 @@ class Evaluator:
         self._kinds: dict[Expr, tuple[bool, bool]] = {}
         self.accesses: dict[tuple[Expr, Space], State] = {}
         self.calls: dict[Expr, State] = {}
+
+    def boundary(self, statement: Stmt, state: State) -> None:
+        """Is told the state as each statement begins, and again as a critical block ends."""
 
     def test(self, node: Expr, state: State) -> tuple[State, State]:
         """The states when the node comes out true, and when false."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sdcc_pcsp.errors import Location, PcspError, SourceError
 from sdcc_pcsp.frontend.lvalues import Register, register_of
-from sdcc_pcsp.frontend.tree import Expr, Function, Op, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op, Storage, Symbol, Unit
 from sdcc_pcsp.verify.expressions import ENTRY, NEVER, UNKNOWN, Evaluator, Rules, State, substitute
 from sdcc_pcsp.verify.statements import returns_with
 
@@ -63,7 +63,7 @@ def check(unit: Unit, assumed: Assumptions) -> Verdict:
 
 def _does_nothing(unit: Unit, selector: str) -> bool:
     function = unit.functions.get(selector)
-    return function is not None and next(function.nodes(), None) is None
+    return function is not None and not function.nodes
 
 
 class _Window:
@@ -139,7 +139,7 @@ class _Window:
 
     def _outcome(self, node: Expr) -> State:
         assumed = self._assumed
-        if node.op in (Op.ASSIGN, Op.INCREMENT) and assumed.registers:
+        if node.op in STORES and assumed.registers:
             register = register_of(node.operands[0])
             changed = register is not None and self._name in assumed.registers.get(register, ())
             return UNKNOWN if changed else ENTRY

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from sdcc_pcsp.frontend.tree import ACCESSES, SEQUENCED, Expr, Function, Op, Symbol
+from sdcc_pcsp.frontend.tree import ACCESSES, SEQUENCED, STORES, Expr, Function, Op, Symbol
 from sdcc_pcsp.verify.expressions import ENTRY, NEVER, Evaluator, Rules, State
 from sdcc_pcsp.verify.statements import returns_with
 
@@ -45,7 +45,7 @@ class _Machine(Evaluator):
         self._victims = {s: sharing[kept[s]] & ~bit for s, bit in self._overwritten.items()}
         self._initialises = {
             declarator.init: declarator.symbol
-            for statement in function.body.walk()
+            for statement in function.statements
             for declarator in statement.declarators
         }
         self._harms: dict[Expr, State] = {}
@@ -70,6 +70,8 @@ class _Machine(Evaluator):
                 self._read(node.operands[0].symbol, state)
             if node.op is not Op.LOAD:
                 state = self._write(node.operands[0].symbol, state)
+        if node.callee and node.callee.noreturn:
+            return NEVER
         return self._write(self._initialises.get(node), state)
 
     def _in_any_order(self, node: Expr, state: State) -> State:
@@ -91,7 +93,7 @@ class _Machine(Evaluator):
     def _harm(self, node: Expr) -> State:
         """The variables that evaluating a node may overwrite."""
         if node not in self._harms:
-            symbol = node.operands[0].symbol if node.op in (Op.ASSIGN, Op.INCREMENT) else None
+            symbol = node.operands[0].symbol if node.op in STORES else None
             harm = self._victims.get(symbol, NEVER) if symbol else NEVER
             for operand in node.operands:
                 harm |= self._harm(operand)

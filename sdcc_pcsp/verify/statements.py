@@ -28,6 +28,7 @@ class _Walk:
 
     def run(self, statement: Stmt, state: State) -> State:
         kind = statement.kind
+        self._evaluator.boundary(statement, state)
         if kind in LOOPS:
             return self._loop(statement, state)
         if kind is Kind.IF and statement.expr:
@@ -45,6 +46,8 @@ class _Walk:
             self._has_default |= statement.expr is None
         for inner in statement.body:
             state = self.run(inner, state)
+        if kind is Kind.CRITICAL:
+            self._evaluator.boundary(statement, state)
         if kind is Kind.GOTO:
             self._jump(statement.label, state)
         elif kind is Kind.BREAK:

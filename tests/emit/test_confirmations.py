@@ -7,6 +7,7 @@ import pytest
 from scripts.rig import BOARD, TARGETS, TESTDATA
 from sdcc_pcsp.cli import options
 from sdcc_pcsp.driver.compiler import compile_handoff
+from sdcc_pcsp.driver.sources import open_source
 from tests.driver.harness import OURS, STOCK, run, write
 
 BANKS = "void s0(void); void s1(void); __addressmod s0 b0; __addressmod s1 b1; b1 long out;\n"
@@ -48,7 +49,7 @@ def test_a_type_that_sdcc_does_not_share_is_refused(declarations, value, change,
 def test_confirmations_leave_the_code_as_it_is(port):
     path = str(TESTDATA / "cases" / "constructs" / "expressions.c")
     line = options.command_line([f"-m{port}", f"-I{BOARD}", "--no-c-code-in-asm", path])
-    source = options.open_source(line, path)
+    source = open_source(line, path)
     handoff = source.translate().handoff
     assert "_Generic" in handoff.confirmed and "_Generic" not in handoff.code
     confirmed, plain = (

@@ -69,7 +69,7 @@ def test_code_can_be_added_at_every_kind_of_site(port, tmp_path):
         costs = FunctionCosts(placed.lowered, cost_model)
         for edge in range(len(placed.lowered.payloads)):
             if (schedule := placed.schedule(edge)) and schedule[0].open and not schedule[0].needs:
-                placed.selects.append(costs.select(edge, schedule, 0, placement.layout.banks[3]))
+                placed.selects.append(costs.select(edge, schedule, 0, placement.banks[3]))
                 places.add(schedule[0].point.place)
     assert places == set(Position)
     saved = tmp_path / "everywhere.json"

@@ -44,7 +44,7 @@ def test_three_thousand_else_ifs():
 def test_fifty_thousand_statements():
     function = parse(f"void f(void) {{ {'x0++; ' * 50_000} }}").functions["f"]
     with deep_recursion("test.c"):
-        assert sum(bool(s and s.expr) for s in flow.control_flow(function).payloads) == 50_000
+        assert sum(bool(s and s.expr) for s in flow.control_flow(function).graph.payloads) == 50_000
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ unsigned u; long l; signed char sc; enum { SMALL = 1, LARGE = 40000 };
 
 
 def banks_of(body):
-    nodes = parse(f"{DECLARED} void f(void) {{ {body} }}").functions["f"].nodes()
+    nodes = parse(f"{DECLARED} void f(void) {{ {body} }}").functions["f"].nodes
     spaces = (node.operands[0].type.space for node in nodes if node.op in ACCESSES)
     return " ".join(sorted(space.name for space in spaces if space))
 

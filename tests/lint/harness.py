@@ -6,9 +6,9 @@ import shlex
 from sdcc_pcsp.driver.arguments import parse_command_line
 from sdcc_pcsp.driver.linting import lint_jobs
 from sdcc_pcsp.driver.project import Job
-from sdcc_pcsp.lint.findings import DEFAULT_RULES, REDUNDANT
+from sdcc_pcsp.lint.rules import DEFAULT_RULES
 
-FAULTS = DEFAULT_RULES - {REDUNDANT}
+FAULTS = DEFAULT_RULES - {"redundant-select"}
 _EXPECTED = re.compile(r"//! (\w+) ([\w-]+)")
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from scripts import mutate_selects
 from sdcc_pcsp.cli import main
-from sdcc_pcsp.lint.findings import RULES
+from sdcc_pcsp.lint.rules import RULES
 from sdcc_pcsp.lint.values import Mark
 from tests.lint.harness import run
 

@@ -6,7 +6,7 @@ import pytest
 from sdcc_pcsp.errors import PcspError
 from sdcc_pcsp.target.drafting import draft
 from sdcc_pcsp.target.headers import page_map
-from sdcc_pcsp.target.loading import SHIPPED, load_model, load_windows, path_of
+from sdcc_pcsp.target.loading import SHIPPED, load_model, path_of
 from sdcc_pcsp.target.windows import Group, Window
 
 DATA = Path(__file__).parents[2] / "testdata"
@@ -16,7 +16,7 @@ EVERY_KEY = DATA / "formats/v1/model-every-key.toml"
 def test_the_sample_of_version_1_has_every_key():
     windows = tomllib.loads(EVERY_KEY.read_text())["window"]
     assert {key for window in windows for key in window} == {*Window._fields}
-    registers, code, ram = load_windows([str(EVERY_KEY)])
+    registers, code, ram = load_model(str(EVERY_KEY)).windows
     assert (registers.shift, dict(registers.vectors)) == (4, {1: 2, 4: "UART"})
     assert code.select == ("MAP", range(0x7000, 0x8000))
     assert (code.bank_of_area("ROM12"), code.bank_of_area("ROMA")) == (12, None)

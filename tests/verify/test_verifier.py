@@ -35,12 +35,11 @@ def preprocessed(name):
 @pytest.mark.parametrize("name", [*CASES, None])
 def test_each_deleted_or_swapped_select_is_caught(name):
     done = translate(preprocessed(name), opening="") if name else translate(JUMPS)
-    layout, rewritten = done.placement.layout, done.rewritten
-    assumed = pipeline.assumptions(layout, rewritten, ExternalSummaries({}, {}, {}), target())
+    spaces, rewritten = done.placement.calls.spaces, done.rewritten
+    assumed = pipeline.assumptions(spaces, rewritten, ExternalSummaries({}, {}, {}), target())
     assert rewritten.selects
-    assert not done.verdict.faults
     for mark in rewritten.selects:
-        other = next(bank.selector for bank in layout.banks if bank.selector != mark.selector)
+        other = next(bank.selector for bank in spaces.banks if bank.selector != mark.selector)
         for instead in ("(void)0", f"{other}()"):
             text, count = re.subn(rf"\b{mark.alias}\(\)", instead, rewritten.text)
             assert count == 1

@@ -27,11 +27,11 @@ def anchors(unit: Unit, target: Target) -> list[Patch]:
 
 def _anchors(unit: Unit, function: Function, target: Target) -> list[Patch]:
     body = function.body
-    in_blocks = {d.symbol for statement in body.walk() for d in statement.declarators}
-    unused = {s.expr for s in body.walk() if s.kind is Kind.EXPRESSION}
+    in_blocks = {d.symbol for d in function.declarators}
+    unused = {s.expr for s in function.statements if s.kind is Kind.EXPRESSION}
     patches = []
     addressed: dict[str, None] = {}
-    for node in function.nodes():
+    for node in function.nodes:
         name = node.operands[0] if node.op in ACCESSES else None
         symbol = name.symbol if name else None
         if not (name and symbol and symbol.type.space and _can_be_moved(symbol)):

@@ -22,8 +22,8 @@ _INTEGERS = (SCHAR, UCHAR, *PROMOTED)
 def value_casts(unit: Unit) -> Iterator[tuple[Expr, str]]:
     """Each assignment that we may have respelled and whose value is used, with its cast."""
     for function in unit.functions.values():
-        discarded = {expr for statement in function.body.walk() for expr in statement.discarded()}
-        for node in function.nodes():
+        discarded = {expr for statement in function.statements for expr in statement.discarded()}
+        for node in function.nodes:
             if _is_respelled(node) and node not in discarded and _may_change_sign(node):
                 own = node.type
                 other = next(

@@ -18,7 +18,7 @@ from collections.abc import Container
 
 from sdcc_pcsp.emit.c.text import Patch, copy
 from sdcc_pcsp.emit.handoff import BARRIER, PLAIN_BARRIER
-from sdcc_pcsp.frontend.tree import Op, Unit
+from sdcc_pcsp.frontend.tree import Unit
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.target.ports import Target
 
@@ -39,10 +39,9 @@ def guard_calls(unit: Unit, target: Target, switching: Container[str]) -> list[P
     barrier = PLAIN_BARRIER if target.family == "mcs51" else BARRIER
     return [
         Patch(n.first, n.last, [f"({barrier}(), ", copy(unit.tokens, n.first, n.last), ")"])
-        for function in unit.functions.values()
-        for n in function.nodes()
-        if n.op is Op.CALL and len(n.operands) == 1 and n.type.shape is not Shape.RECORD
+        for n in unit.nodes()
         if n.callee and n.callee.name in switching
+        if len(n.operands) == 1 and n.type.shape is not Shape.RECORD
     ]
 
 

@@ -38,13 +38,13 @@ class Confirmations:
         """Those for the temporaries. Ask last: some give a tag to a struct that `around` names."""
         patches = []
         for function in self._unit.functions.values():
-            for statement in function.body.walk():
+            for statement in function.statements:
                 patches += [
                     Patch(d.init.first, d.init.last, self.around(self._copy(d.init), d.init))
                     for d in statement.declarators
                     if d.init and d.symbol.name.startswith(SAVED)
                 ]
-            for node in function.nodes():
+            for node in function.nodes:
                 patches += self._of_assignment(node) if node.op is Op.ASSIGN else ()
         return self._declarations.patches() + patches
 
@@ -165,7 +165,7 @@ def _deciding_operands(root: Expr) -> Iterator[Expr]:
             pending.append(origin_of(node))
         elif node.op in (Op.UNARY, Op.BINARY) and not _is_difference(node):
             pending += node.operands[:1] if node.text in ("<<", ">>") else node.operands
-        elif node.op is Op.CALL and node.callee and node.callee.name in ROTATIONS:
+        elif node.callee and node.callee.name in ROTATIONS:
             pending += node.operands[1:2]
         else:
             yield node

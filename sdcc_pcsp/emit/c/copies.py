@@ -9,12 +9,12 @@ The loop is reentrant, so that it takes no static RAM and an interrupt handler m
 
 from __future__ import annotations
 
+from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.emit.c.declarations import Declarations
 from sdcc_pcsp.emit.c.text import Patch, Piece, copy, write
 from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.tree import Expr, Op, Unit
 from sdcc_pcsp.frontend.types import Shape
-from sdcc_pcsp.target.device import Layout
 from sdcc_pcsp.target.ports import Target
 
 LARGEST_WHOLE = 8
@@ -30,15 +30,15 @@ _LOOP = (
 )
 
 
-def expand_large_copies(unit: Unit, layout: Layout, target: Target) -> str | None:
+def expand_large_copies(unit: Unit, spaces: AddressSpaces, target: Target) -> str | None:
     """The unit's text with such copies as calls; None if it has none."""
     tokens, patches = unit.tokens, []
     reentrant = " __reentrant" if target.family in ("mcs51", "hc08") else ""
     copiers: dict[tuple[str, str], str] = {}  # by the types of their pointers
     for function in unit.functions.values():
         definitions: list[Piece] = []
-        exprs = (expr for statement in function.body.walk() for expr in statement.discarded())
-        for expr in (expr for expr in exprs if _is_large_copy(expr, layout)):
+        exprs = (expr for statement in function.statements for expr in statement.discarded())
+        for expr in (expr for expr in exprs if _is_large_copy(expr, spaces)):
             sides = expr.operands[0], expr.operands[1].operands[0]
             key = to, origin = _byte_pointer(unit, sides[0]), _byte_pointer(unit, sides[1])
             if key not in copiers:
@@ -62,13 +62,13 @@ def expand_large_copies(unit: Unit, layout: Layout, target: Target) -> str | Non
     return write(tokens, patches) if patches else None
 
 
-def _is_large_copy(expr: Expr, layout: Layout) -> bool:
+def _is_large_copy(expr: Expr, spaces: AddressSpaces) -> bool:
     if expr.op is not Op.ASSIGN or expr.type.shape is not Shape.RECORD:
         return False
     target, value = expr.operands
     if value.op is not Op.LOAD:
         return False
-    to, source = (layout.bank_of(lvalue.type.space) for lvalue in (target, value.operands[0]))
+    to, source = (spaces.bank_of(lvalue.type.space) for lvalue in (target, value.operands[0]))
     clash = to and source and to != source and to.window == source.window
     return bool(clash) and (types.size_of(expr.type) or LARGEST_WHOLE + 1) > LARGEST_WHOLE
 

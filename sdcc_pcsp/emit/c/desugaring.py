@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from sdcc_pcsp.emit.c.declarations import Declarations
 from sdcc_pcsp.emit.c.text import Patch, Piece, copy, splice, write
 from sdcc_pcsp.frontend import types
-from sdcc_pcsp.frontend.initialisers import Layout, lay_out, spell_path, string_in
+from sdcc_pcsp.frontend.initialisers import InitialiserLayout, lay_out, spell_path, string_in
 from sdcc_pcsp.frontend.temporaries import TEMPORARY, holder
 from sdcc_pcsp.frontend.tokens import Tokens
 from sdcc_pcsp.frontend.tree import LOOPS, OMITTED, Expr, Kind, Op, Stmt, Unit
@@ -25,7 +25,7 @@ from sdcc_pcsp.frontend.types import Shape, Type
 
 def desugar(unit: Unit) -> str | None:
     """The unit's text with some of the constructs gone; None if it has none."""
-    statements = (each for function in unit.functions.values() for each in function.body.walk())
+    statements = (each for function in unit.functions.values() for each in function.statements)
     headers = (s for s in statements if s.init and s.kind in (Kind.IF, Kind.SWITCH))
     # These go first and alone, since their names may be needed by the rest.
     patches = [_without_declaration(unit.tokens, each) for each in headers]
@@ -170,7 +170,7 @@ def _is_constant(part: Type, value: Expr) -> bool:
     return is_text or plain or value.op is Op.LITERAL
 
 
-def _is_all_stored(whole: Type, layout: Layout) -> bool:
+def _is_all_stored(whole: Type, layout: InitialiserLayout) -> bool:
     """Whether assigning the values leaves nothing of the object to be zeroed or copied."""
     parts = [part for part, _ in layout.values]
     if any(part.shape is Shape.ARRAY or part.bits is not None for part in parts):

@@ -61,7 +61,7 @@ def _made_const(unit: Unit, target: Target) -> set[str]:
     defined = [d for statement in unit.statics for d in statement.declarators]
     types = [d.symbol.type for d in defined if d.init]
     if target.family == "mcs51":
-        used = [n.symbol for f in unit.functions.values() for n in f.nodes() if n.symbol]
+        used = [n.symbol for n in unit.nodes() if n.symbol]
         used += [n.symbol for d in defined if d.init for n in d.init.walk() if n.symbol]
         types += [s.type for s in (*used, *(d.symbol for d in defined)) if not s.type.memory]
     return {own.space.name for own in types if own.space and own.space.const and not own.const}

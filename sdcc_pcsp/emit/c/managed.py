@@ -17,11 +17,12 @@ from sdcc_pcsp.emit.handoff import BARRIER
 from sdcc_pcsp.frontend.temporaries import TEMPORARY, holder
 from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Kind, Op, Stmt
 from sdcc_pcsp.frontend.types import Shape
-from sdcc_pcsp.passes.managed.requirements import ENTERED, HELD, Requirements
-from sdcc_pcsp.passes.managed.solving import label
-from sdcc_pcsp.passes.managed.window import ManagedWindow
+from sdcc_pcsp.passes.managed.requirements import ManagedFunction
+from sdcc_pcsp.passes.managed.semantics import ENTERED, HELD, label
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Select
-from sdcc_pcsp.target.device import Bank
+from sdcc_pcsp.target.managed_window import ManagedWindow
+from sdcc_pcsp.target.windows import Bank
+from sdcc_pcsp.verify.managed import READ, SELECT, WRITTEN
 
 
 class ManagedWriter(FunctionWriter):
@@ -29,31 +30,32 @@ class ManagedWriter(FunctionWriter):
 
     def __init__(
         self,
-        task: Requirements,
+        function: ManagedFunction,
         placed: FunctionPlacement,
         numbers: Mapping[Bank, int],
         managed: ManagedWindow,
         declarations: Declarations,
     ) -> None:
-        self._task, self._numbers, self._managed = task, numbers, managed
+        self._function, self._numbers, self._managed = function, numbers, managed
+        self._read_bank = managed.read
         self._unsigned = "unsigned char" if managed.window.mask <= 0xFF else "unsigned int"
         self._locals: dict[str, str] = {}  # each declaration, by its name
-        steps = [requirement.step for requirement in task.requirements if requirement]
-        accesses = [node for step in steps for node in step.dependent if node.op in ACCESSES]
+        runs = [requirement.run for requirement in function.requirements if requirement]
+        accesses = [node for run in runs for node in run.dependent if node.op in ACCESSES]
         self._ordinary = [
             node.operands[0] for node in accesses if not node.operands[0].type.volatile
         ]
         self.fenced = bool(self._ordinary) and managed.holds_memory
         self._reads: set[Expr | None] = self._find_reads(placed)
-        statements = task.flow.function.body.walk()
+        statements = function.flow.function.statements
         self._statements = {each.expr for each in statements if each.kind is Kind.EXPRESSION}
-        self._dropped = task.flow.hand.parts.intersection(step.expr for step in steps)
+        self._dropped = function.flow.hand.parts.intersection(run.expr for run in runs)
         super().__init__(managed.unit.tokens, declarations, placed, self._select)
 
     def patch(self) -> Patch:
-        body = self._task.flow.function.body
+        body = self._function.flow.function.body
         pieces = self._or_copy(body, self.body())
-        read = self._managed.read
+        read = self._read_bank
         on_entry = [self._name(label(ENTERED)), *[self._name(label(HELD))] * (None in self._reads)]
         declared = [
             f"{declaration} = ({read}); " if name in on_entry else f"{declaration}; "
@@ -64,19 +66,22 @@ class ManagedWriter(FunctionWriter):
         )
 
     def _select(self, select: Select) -> str:
-        bank, window = self._numbers[select.bank], self._managed.window
-        value = label(bank) if bank >= 0 else self._local(label(bank))
-        text = self._managed.write.replace("{bank}", value)
+        window = self._managed.window
+        text = self._managed.write.replace("{bank}", self._value(select))
         # A select that was written by hand stays where interrupts are as its author had them.
-        if window.unlock and (enable := window.interrupt_enable) and self._task.flow.borrows:
+        if window.unlock and (enable := window.interrupt_enable) and self._function.flow.borrows:
             was = self._local("enabled")
             text = f"{was} = {enable}, {enable} = 0, {text}, {enable} = {was}"
         return f"{BARRIER}(), {text}, {BARRIER}()" if self.fenced else text
 
+    def _value(self, select: Select) -> str:
+        number = self._numbers[select.bank]
+        return label(number) if number >= 0 else self._local(label(number))
+
     def _own(self, statement: Stmt) -> Pieces | None:
         expr = statement.expr if statement.kind is Kind.EXPRESSION else None
-        if expr in self._dropped:
-            return [";"]
+        if expr and expr in self._dropped:
+            return [f"{self._in_place_of(expr)};"]
         pieces = super()._own(statement)
         if expr and expr in self._reads:
             return ["{ ", *self._or_copy(statement, pieces), f" {self._read()}; }}"]
@@ -84,7 +89,7 @@ class ManagedWriter(FunctionWriter):
 
     def _computation(self, expr: Expr) -> Pieces | None:
         if expr in self._dropped:
-            return ["(void)0"]
+            return [self._in_place_of(expr) or "(void)0"]
         pieces = super()._computation(expr)
         if self._is_movable(expr):
             pointer = f"volatile {self._declarations.declare(expr.type, '*', expr.first)}"
@@ -97,35 +102,33 @@ class ManagedWriter(FunctionWriter):
         self._locals[value] = self._declarations.declare(holder(expr), value, expr.first)
         return [f"({value} = (", *self._or_copy(expr, pieces), f"), {self._read()}, {value})"]
 
+    def _in_place_of(self, dropped: Expr) -> str:
+        return ""
+
     def _is_movable(self, lvalue: Expr) -> bool:
         """On hc08, SDCC moves the load of a named scalar past a call."""
         named = lvalue.op is Op.NAME and lvalue.type.is_arithmetic and not lvalue.type.space
         return self._managed.target.family == "hc08" and named and lvalue in self._ordinary
 
     def _find_reads(self, placed: FunctionPlacement) -> set[Expr | None]:
-        """The steps after which HELD is read for some select to use. None is the entry."""
-        graph, requirements = self._task.flow.graph, self._task.requirements
+        """The expressions after which HELD is read for some select to use. None is the entry."""
+        graph, requirements = placed.lowered.graph, self._function.requirements
         restoring = {select.edge for select in placed.selects if self._numbers[select.bank] == HELD}
 
         def upward(edge: int, used: int) -> int:
             requirement = requirements[edge]
-            return (
-                1
-                if edge in restoring
-                else 0
-                if requirement and requirement.leaves == HELD
-                else used
-            )
+            is_read = requirement is not None and requirement.leaves == HELD
+            return int(edge in restoring or (bool(used) and not is_read))
 
         used = dataflow.backward(graph.size, graph.edges, upward, {})
         return {
-            requirement.step.expr
+            requirement.run.expr
             for requirement, (_, after) in zip(requirements, graph.edges, strict=True)
             if requirement and requirement.leaves == HELD and used[after]
         }
 
     def _read(self) -> str:
-        return f"{self._local(label(HELD))} = ({self._managed.read})"
+        return f"{self._local(label(HELD))} = ({self._read_bank})"
 
     def _name(self, word: str) -> str:
         return f"__pcsp_{self._managed.cell.index}_{word}"
@@ -134,3 +137,21 @@ class ManagedWriter(FunctionWriter):
         name = self._name(word)
         self._locals[name] = f"{self._unsigned} {name}"
         return name
+
+
+class MarkedWriter(ManagedWriter):
+    """The same text for the verifier, with a call that it knows in place of each select."""
+
+    def patch(self) -> Patch:
+        self._read_bank = f"{READ}()"
+        return super().patch()
+
+    def _select(self, select: Select) -> str:
+        return f"{SELECT}({self._value(select)})"
+
+    def _in_place_of(self, dropped: Expr) -> str:
+        number = self._function.flow.hand.selects.get(dropped)
+        return "" if number is None else f"{WRITTEN}({number})"
+
+    def _is_movable(self, lvalue: Expr) -> bool:
+        return False

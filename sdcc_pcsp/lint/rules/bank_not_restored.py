@@ -2,60 +2,60 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from sdcc_pcsp.frontend.tree import Op
 from sdcc_pcsp.lint import traces
-from sdcc_pcsp.lint.banking import Banking
-from sdcc_pcsp.lint.device import Cell
-from sdcc_pcsp.lint.findings import ERROR, NOT_RESTORED, WARNING
-from sdcc_pcsp.lint.frames import Exit, Frame, Record
+from sdcc_pcsp.lint.analysis import Analysis
+from sdcc_pcsp.lint.findings import ERROR, WARNING, Finding
+from sdcc_pcsp.lint.frames import Exit, Frame
 from sdcc_pcsp.lint.pre_analysis import PreAnalysis
 from sdcc_pcsp.lint.program import Routine
 from sdcc_pcsp.lint.states import EventKind, history
 from sdcc_pcsp.lint.values import Mark
+from sdcc_pcsp.target.device import Cell
 from sdcc_pcsp.target.windows import CODE
 
+DESCRIPTION = "A handler, or a function that restores on other paths, leaves the bank changed."
 
-def check_restoring(frame: Frame, pre: PreAnalysis, banking: Banking, record: Record) -> None:
+
+def check(analysis: Analysis) -> Iterator[Finding]:
+    for routine, frame in analysis.entered.items():
+        for cell in analysis.cells:
+            own_bank = routine.place and routine.place.cell == cell.index
+            excused = routine in analysis.program.mains or (routine.handler and cell.stacked)
+            if not (cell.is_shadow or own_bank or excused):
+                yield from _unrestored(frame, cell, analysis)
+
+
+def _unrestored(frame: Frame, cell: Cell, analysis: Analysis) -> Iterator[Finding]:
     """`frame` is a run from the ENTRY bank."""
-    routine, saved_in_vain = frame.routine, _saved_in_vain(frame.routine, pre)
-    for cell in banking.cells:
-        own_bank = routine.place and routine.place.cell == cell.index
-        if cell.is_shadow or own_bank or (routine.handler and cell.stacked):
+    routine = frame.routine
+    trampoline = CODE in cell.window.holds and routine.file.is_banked(routine.function.symbol)
+    for leaving in frame.exits:
+        bank = leaving.state.banks[cell.index]
+        if bank in (None, Mark.ENTRY, analysis.banking.entry_number(leaving.state, cell)):
             continue
-        trampoline = CODE in cell.window.holds and routine.file.is_banked(routine.function.symbol)
-        for leaving in frame.exits:
-            bank = leaving.state.banks[cell.index]
-            if bank in (None, Mark.ENTRY) or bank == banking.entry_number(leaving.state, cell):
-                continue
-            path = traces.events(None, leaving.state.trace, cell)
-            if not path or path[0].kind is not EventKind.SELECT:
-                continue
-            left = f"{routine.name}() returns with {cell.describe(bank)} selected"
-            severity = WARNING
-            if not routine.handler:
-                message = f"{left}, but restores the {cell.noun} on other paths"
-                if cell.index in saved_in_vain:
-                    message = f"{left}, and never uses the {cell.noun} that it saved"
-                if trampoline or not (
-                    cell.index in saved_in_vain or _others_restore(frame, leaving, cell)
-                ):
-                    continue
-            elif bank != cell.window.reset or cell.window.holds:
-                severity, message = (
-                    ERROR,
-                    f"{left}, and the code that it interrupted goes on under that",
-                )
-            elif pre.program.mains and set(record.interrupted(cell.index)) <= {bank}:
-                continue
-            else:
-                message = f"{left}, which is right only if it never interrupts code under another"
-            record.report(
-                NOT_RESTORED,
-                severity,
-                routine,
-                leaving.token,
-                message,
-                traces.steps(path[:-1], cell, bank),
+        path = traces.events(None, leaving.state.trace, cell)
+        if not path or path[0].kind is not EventKind.SELECT:
+            continue
+        severity, fault = WARNING, ""
+        if routine.handler:
+            if bank != cell.window.reset or cell.window.holds:
+                severity, fault = ERROR, "and the code that it interrupted goes on under that"
+            elif not analysis.program.mains or set(analysis.record.interrupted(cell.index)) - {
+                bank
+            }:
+                fault = "which is right only if it never interrupts code under another"
+        elif not trampoline:
+            if cell.index in _saved_in_vain(routine, analysis.pre):
+                fault = f"and never uses the {cell.noun} that it saved"
+            elif _others_restore(frame, leaving, cell):
+                fault = f"but restores the {cell.noun} on other paths"
+        if fault:
+            message = f"{routine.name}() returns with {cell.describe(bank)} selected, {fault}"
+            yield routine.finding(
+                leaving.token, severity, message, traces.steps(path[:-1], cell, bank)
             )
 
 
@@ -81,21 +81,13 @@ def _others_restore(frame: Frame, leaving: Exit, cell: Cell) -> bool:
 
 def _saved_in_vain(routine: Routine, pre: PreAnalysis) -> set[int]:
     """The cells whose register is copied to a local that nothing reads."""
-    nodes = pre.traits[routine].nodes
-    stores = [node.operands for node in nodes if node.op is Op.ASSIGN and node.text == "="]
-    targets = {target for target, _ in stores}
+    nodes = routine.function.nodes
+    targets = {node.operands[0] for node in nodes if node.op is Op.ASSIGN and node.text == "="}
     read = {node.symbol for node in nodes if node not in targets}
-    declared = (
-        each for statement in routine.function.body.walk() for each in statement.declarators
-    )
-    copies = [
-        *((target.symbol, value) for target, value in stores),
-        *((d.symbol, d.init) for d in declared),
-    ]
     return {
         cell.owner
-        for symbol, value in copies
-        if symbol and symbol.owner and symbol not in read and value and value.op is Op.LOAD
+        for symbol, value in routine.function.assignments()
+        if symbol.owner and symbol not in read and value.op is Op.LOAD
         if (effect := pre.device.register_effect(value.operands[0]))
         for cell in effect.selects
     }

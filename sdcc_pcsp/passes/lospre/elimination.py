@@ -13,7 +13,6 @@ from itertools import islice
 from math import ceil
 from typing import NamedTuple
 
-from sdcc_pcsp.analysis.frequency import frequencies
 from sdcc_pcsp.frontend.tree import Expr
 from sdcc_pcsp.ir.points import InsertionPoint
 from sdcc_pcsp.passes.lospre.candidates import Candidate
@@ -60,8 +59,7 @@ class Eliminator:
     def __init__(self, steps: Steps, *, by_size: bool) -> None:
         self._steps = steps
         self._by_size = by_size
-        guesses = [step.weight if step else 1.0 for step in steps.graph.payloads]
-        self._runs = frequencies(steps.graph, guesses, steps.reachable)
+        self._runs = steps.lowered.frequencies
         uses = sum(map(len, steps.uses.values())) + len(self._runs)
         most = max(self._runs) * uses * (steps.graph.size + 1)
         self._scale = 1 if by_size else min(_UNITS_PER_RUN, _EXACT / most)

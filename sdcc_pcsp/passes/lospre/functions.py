@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis.accesses import sees_window
-from sdcc_pcsp.analysis.pointers import lets_addresses_escape
+from sdcc_pcsp.analysis.hand_selects import selects_spaces_by_hand
 from sdcc_pcsp.analysis.second_returns import returns_twice
 from sdcc_pcsp.frontend.tree import Function, Op, Unit
 from sdcc_pcsp.passes.lospre.elimination import Elimination, Eliminator
@@ -27,13 +27,14 @@ class FunctionResult(NamedTuple):
 def eliminate(
     unit: Unit, functions: Sequence[Function], *, by_size: bool
 ) -> Iterator[FunctionResult]:
-    by_hand = bool(unit.spaces) and _selects_by_hand(unit)
+    selectors = {space.selector for space in unit.spaces.values()}
+    by_hand = bool(selectors) and selects_spaces_by_hand(unit, selectors)
     for function in functions:
         if reason := _obstacle(unit, function):
             yield FunctionResult(function, skipped=reason)
             continue
         # Reading a bank selects it. That must stay in place if anything could depend on it.
-        depends = any(n.op is Op.ASSEMBLY or sees_window(n, ()) for n in function.nodes())
+        depends = any(n.op is Op.ASSEMBLY or sees_window(n, ()) for n in function.nodes)
         steps = Steps(unit, function, banked=not (by_hand or depends))
         eliminator = Eliminator(steps, by_size=by_size)
         yield FunctionResult(function, eliminator.run(), eliminator.proven)
@@ -44,16 +45,7 @@ def _obstacle(unit: Unit, function: Function) -> str:
         return "it is __naked"
     if returns_twice(function):
         return "it calls setjmp"
-    for node in function.nodes():
+    for node in function.nodes:
         if node.op is Op.ASSEMBLY and _USES_FRAME.search(unit.tokens.spell(node.first, node.last)):
             return "its assembly may depend on the stack frame"
     return ""
-
-
-def _selects_by_hand(unit: Unit) -> bool:
-    selectors = {space.selector for space in unit.spaces.values()}
-    return lets_addresses_escape(unit) or any(
-        node.symbol and node.symbol.name in selectors
-        for function in unit.functions.values()
-        for node in function.nodes()
-    )

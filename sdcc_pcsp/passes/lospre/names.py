@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sdcc_pcsp.analysis.aliasing import Aliasing
 from sdcc_pcsp.frontend.tokens import Tokens, is_word
 from sdcc_pcsp.frontend.tree import Expr, Function, Kind, Stmt, Symbol
-from sdcc_pcsp.ir.flow import Step
+from sdcc_pcsp.ir.operations import FlowEdge
 from sdcc_pcsp.ir.points import Position
 
 
@@ -29,11 +29,11 @@ class Names:
         self._visit(function.body, self.on_entry)
         self.untracked = _tags_and_enumerators(tokens, function)
 
-    def at(self, step: Step) -> Scope:
-        """The scope of the code that is added at a step's site."""
-        if step.site is None:
-            return self._at[step.expr or step.statement]
-        place, node = step.site
+    def at(self, edge: FlowEdge) -> Scope:
+        """The scope of the code that is added at an edge's insertion point."""
+        if edge.operation is None:
+            return self._at[edge.statement]
+        place, node = edge.operation.point
         in_block = place is Position.AFTER and isinstance(node, Stmt) and node.kind is Kind.BLOCK
         if isinstance(node, Stmt) and (in_block or place in (Position.INIT, Position.STEP)):
             return self._inside[node]

@@ -10,12 +10,12 @@ from typing import NamedTuple
 from sdcc_pcsp.analysis import dataflow
 from sdcc_pcsp.analysis.aliasing import SHARED, Aliasing, is_observable
 from sdcc_pcsp.frontend.expressions import signature
-from sdcc_pcsp.frontend.tree import Expr, Function, Kind, Op, Symbol, Unit
-from sdcc_pcsp.ir.flow import FlowBuilder, Step
+from sdcc_pcsp.frontend.tree import Expr, Function, Kind, Op, Unit
+from sdcc_pcsp.ir.flow import control_flow
+from sdcc_pcsp.ir.operations import EdgeKind, FlowEdge, Operation
 from sdcc_pcsp.ir.points import InsertionPoint, Position
 from sdcc_pcsp.passes.lospre.candidates import Candidate, Candidates
 from sdcc_pcsp.passes.lospre.names import Names, Scope
-from sdcc_pcsp.pcsp import spl
 
 
 class Use(NamedTuple):
@@ -39,16 +39,6 @@ class EdgeEffect:
     observable: bool = False
 
 
-class _Flow(FlowBuilder[Step]):
-    """Unlike the plain graph, this one has a weight on each arm of every branch."""
-
-    def point(self, site: InsertionPoint | None) -> Step:
-        return Step(self.statement, self.weight, site)
-
-    def straight(self, expr: Expr, site: InsertionPoint, assigns: Symbol | None) -> spl.Part[Step]:
-        return spl.atom(Step(self.statement, self.weight, site, expr, assigns))
-
-
 class Steps:
     """`uses` and `effect` leave out the edges that control never gets to."""
 
@@ -56,29 +46,26 @@ class Steps:
         self._effects = effects = Aliasing(unit)
         self.names = Names(unit.tokens, function, effects)
         self.candidates = Candidates(unit.tokens, function, self.names, effects, banked=banked)
-        self.graph = graph = _Flow(function, unit.mixed_declarations).build()
-        self.reachable = dataflow.reachable(graph)
-        statements = list(function.body.walk())
+        self.lowered = lowered = control_flow(function, unit.mixed_declarations)
+        self.graph = graph = lowered.graph
+        self.arriving, self.leaving = lowered.arriving, lowered.leaving
+        statements = function.statements
         self._critical = {i for s in statements if s.kind is Kind.CRITICAL for i in s.walk()}
         # The values of a braced initialiser are evaluated in no fixed order, so each of them is
         # taken to do what all of them do.
         self._lists = {
             declarator.symbol: _busy(effects, declarator.init)
-            for statement in statements
-            for declarator in statement.declarators
+            for declarator in function.declarators
             if declarator.init and declarator.init.op is Op.LIST
         }
         self.uses: dict[Candidate, list[Use]] = defaultdict(list)
-        self.by_edge: dict[int, EdgeEffect] = {}
-        self.arriving: list[list[int]] = [[] for _ in range(graph.size)]
-        self.leaving: list[list[int]] = [[] for _ in range(graph.size)]
-        for edge, ((source, target), step) in enumerate(
-            zip(graph.edges, graph.payloads, strict=True)
-        ):
-            if self.reachable[edge]:
-                self.by_edge[edge] = self._study(edge, step) if step else EdgeEffect()
-                self.leaving[source].append(edge)
-                self.arriving[target].append(edge)
+        self.by_edge = {
+            edge: self._study(edge, step)
+            if step and step.kind is not EdgeKind.REPEAT
+            else EdgeEffect()
+            for edge, step in enumerate(lowered.payloads)
+            if lowered.reachable[edge]
+        }
         unset = {graph.start: effects.automatic & ~self.names.on_entry.declared}
         self.uninitialised = dataflow.forward(graph.size, graph.edges, self._still_unset, unset)
         self.gates = self._find_gates()
@@ -100,13 +87,16 @@ class Steps:
         effect = self.by_edge.get(edge)
         return (unset | effect.out_of_scope) & ~effect.initialises if effect else 0
 
-    def _study(self, edge: int, step: Step) -> EdgeEffect:
-        effects, scope = self._effects, self.names.at(step)
+    def _study(self, edge: int, payload: FlowEdge) -> EdgeEffect:
+        effects, scope = self._effects, self.names.at(payload)
         out_of_scope = effects.automatic & ~scope.declared
-        effect = EdgeEffect(scope, self._site(step), out_of_scope, 0, out_of_scope)
-        if step.statement in self._critical:
+        effect = EdgeEffect(scope, None, out_of_scope, 0, out_of_scope)
+        if payload.statement in self._critical:
             effect.changes |= SHARED
             effect.observable = True
+        if (step := payload.operation) is None:
+            return effect
+        effect.site = self._site(step)
         if step.assigns:
             effect.changes |= effects.changed_with(step.assigns)
             effect.initialises |= effects.bit(step.assigns)
@@ -129,15 +119,15 @@ class Steps:
                     self.uses[value].append(Use(edge, node, chance, certain))
         return effect
 
-    def _site(self, step: Step) -> InsertionPoint | None:
+    def _site(self, step: Operation) -> InsertionPoint | None:
         """After a comma, 0 is no null pointer and a string initialises no array."""
-        if step.expr and step.site and step.site.place is Position.PREFIX:
+        if step.expr and step.point.place is Position.PREFIX:
             whole = step.assigns and (
                 step.assigns in self._lists or not step.assigns.type.is_scalar
             )
             if whole or step.expr.value is not None or not step.expr.type.is_scalar:
                 return None
-        return step.site
+        return step.point
 
 
 class _Busy(NamedTuple):

@@ -1,21 +1,24 @@
-"""The bank that the program, as written, has in force at each step of each function.
+"""Bank-state analysis: the bank that the program, as written, has in force at each vertex.
 
 A state is a set held as bits: numbered banks, and three kinds of bank whose number is not known.
-The audit reports only what is surely wrong, so it may assume the best of code that it cannot see.
-Dropping a select takes the opposite, which is why the bank is followed afresh here.
+The lint reports only what is surely wrong, so it assumes the best of code that it cannot see.
+Dropping a select takes the opposite assumption, which is the one made here.
 """
 
 from __future__ import annotations
 
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from sdcc_pcsp.analysis import dataflow
-from sdcc_pcsp.frontend.tree import Expr, Function, Op, Symbol
+from sdcc_pcsp.analysis.call_graph import is_direct
+from sdcc_pcsp.frontend.tree import SEQUENCED, Expr, Function, Op
+from sdcc_pcsp.ir.lowering import lower
+from sdcc_pcsp.ir.operations import EdgeKind, LoweredFunction
 from sdcc_pcsp.passes.managed.handwritten import Handwritten, find_handwritten
-from sdcc_pcsp.passes.managed.steps import Step, StepBuilder, StepKind, only_idles
-from sdcc_pcsp.passes.managed.window import ManagedWindow
-from sdcc_pcsp.pcsp import spl
+from sdcc_pcsp.passes.managed.semantics import AsWritten
+from sdcc_pcsp.target.managed_window import ManagedWindow, only_idles
 
 State = int
 ENTRY = 1  # the bank that the function was called with
@@ -40,26 +43,39 @@ def substitute(state: State, entry: State) -> State:
     return state & ~ENTRY | entry if state & ENTRY else state
 
 
+class Evaluation(NamedTuple):
+    """What one operation does that bears on the window."""
+
+    expr: Expr | None = None
+    dependent: tuple[Expr, ...] = ()  # the accesses that depend on the bank
+    actors: tuple[Expr, ...] = ()  # calls, assembly, and stores that may select
+    unlocks: bool = False  # it stores to the register of a timed access
+
+
 @dataclass(eq=False)
 class FunctionStates:
-    """One function. Its states are in terms of ENTRY."""
+    """The analysis of one function. Its states are in terms of ENTRY."""
 
-    function: Function
     hand: Handwritten
-    graph: spl.Graph[Step]
-    waits: Container[object]
+    lowered: LoweredFunction
     obstacle: str  # why nothing can be written into it, if that is so
+    evaluations: list[Evaluation] = field(default_factory=list)  # by edge; an effect has its run's
     states: list[State] = field(default_factory=list)  # by vertex
     leaves: State = 0
     entry: State = ENTRY  # or the one bank that it may count on being called with
     borrows: bool = False  # it has no selects, and needs some
     observes: bool = False  # a call of it depends on the bank
 
-    def steps(self, role: StepKind | None = None) -> Iterator[tuple[Step, State]]:
-        """The steps that can be reached, each with the state before it."""
-        for step, (source, _) in zip(self.graph.payloads, self.graph.edges, strict=True):
-            if step and role in (None, step.role) and self.states[source]:
-                yield step, self.states[source]
+    @property
+    def function(self) -> Function:
+        return self.lowered.function
+
+    def reached(self, kind: EdgeKind) -> Iterator[tuple[Evaluation, State]]:
+        """For each edge of a kind that control gets to, what it evaluates and under which state."""
+        for edge, payload in enumerate(self.lowered.payloads):
+            state = self.states[self.lowered.graph.edges[edge][0]]
+            if payload and payload.kind is kind and state:
+                yield self.evaluations[edge], state
 
 
 class BankStates:
@@ -70,12 +86,30 @@ class BankStates:
         self.of: dict[Function, FunctionStates] = {}
         for function in managed.unit.functions.values():
             hand = find_handwritten(function, managed)
-            builder = StepBuilder(function, managed, hand)
-            obstacle = _obstacle(function, managed)
-            self.of[function] = FunctionStates(
-                function, hand, builder.build(), builder.waits, obstacle
+            lowered = lower(function, managed.unit, AsWritten(function, managed, hand.selects))
+            self.of[function] = self.study(
+                FunctionStates(hand, lowered, _obstacle(function, managed))
             )
         self.settle()
+
+    def study(self, flow: FunctionStates) -> FunctionStates:
+        """Fills in its evaluations."""
+        managed, hand, latest = self.managed, flow.hand, Evaluation()
+        flow.evaluations = []
+        for payload in flow.lowered.payloads:
+            if payload and payload.expr and payload.operation:
+                nodes = () if payload.expr in hand.parts else payload.operation.nodes
+                dependent = tuple(
+                    [n for n in nodes if n not in hand.overwrites and managed.depends(n)]
+                )
+                actors = tuple(filter(managed.is_actor, nodes))
+                latest = Evaluation(
+                    payload.expr, dependent, actors, any(map(managed.unlocks, nodes))
+                )
+            elif not (payload and payload.cause):
+                latest = Evaluation()
+            flow.evaluations.append(latest)
+        return flow
 
     def settle(self) -> None:
         """Brings every function's states up to date with what its callees leave."""
@@ -84,7 +118,7 @@ class BankStates:
             before = [flow.leaves for flow in states]
             for flow in states:
                 self.follow(flow)
-                flow.leaves |= flow.states[flow.graph.terminate]
+                flow.leaves |= flow.states[flow.lowered.graph.terminate]
             if before == [flow.leaves for flow in states]:
                 if all(before):
                     return
@@ -93,36 +127,37 @@ class BankStates:
                     flow.leaves = flow.leaves or LOST
 
     def follow(self, flow: FunctionStates) -> None:
-        graph, hand = flow.graph, flow.hand
+        graph, hand = flow.lowered.graph, flow.hand
         held = dict.fromkeys(hand.saves.values(), 0)
 
         def transfer(edge: int, state: State) -> State:
-            step = graph.payloads[edge]
-            if not (state and step and step.role is StepKind.EFFECT):
+            payload, run = graph.payloads[edge], flow.evaluations[edge]
+            if not (state and payload and payload.cause):
                 return state
-            if step.expr in hand.restores and step.expr:
+            if run.expr in hand.restores and run.expr:
                 # Of two banks, the local may hold either, and so it is as good as computed.
-                saved = held[hand.restores[step.expr]]
+                saved = held[hand.restores[run.expr]]
                 return saved if saved.bit_count() < 2 else saved | CHOSEN
-            return substitute(self.outcome(step, hand), state)
+            return substitute(self.outcome(run, hand), state)
 
         while True:
             flow.states = dataflow.forward(graph.size, graph.edges, transfer, {graph.start: ENTRY})
             before = dict(held)
-            for step, state in flow.steps(StepKind.RUN) if held else ():
-                for local in (hand.saves[n] for n in step.dependent if n in hand.saves):
-                    held[local] |= CHOSEN if step.actors else state
+            for run, state in flow.reached(EdgeKind.RUN) if held else ():
+                for local in (hand.saves[n] for n in run.dependent if n in hand.saves):
+                    held[local] |= CHOSEN if run.actors else state
             if held == before:
                 if all(held.values()):
                     return
                 held.update({local: CHOSEN for local, saved in held.items() if not saved})
 
-    def outcome(self, step: Step, hand: Handwritten) -> State:
-        """The state after a step, with ENTRY for the one before it."""
-        if step.expr in hand.selects and step.expr:
-            return state_of(hand.selects[step.expr])
-        changes = [left for node in step.actors if (left := self.left_by(node)) != ENTRY]
-        if len(changes) < 2 and not (changes and step.branches):
+    def outcome(self, run: Evaluation, hand: Handwritten) -> State:
+        """The state after an operation, with ENTRY for the one before it."""
+        if run.expr in hand.selects and run.expr:
+            return state_of(hand.selects[run.expr])
+        changes = [left for node in run.actors if (left := self.left_by(node)) != ENTRY]
+        branches = changes and run.expr and any(n.op in SEQUENCED for n in run.expr.walk())
+        if len(changes) < 2 and not branches:
             return changes[0] if changes else ENTRY
         outcome = ENTRY | LOST
         for left in changes:
@@ -131,7 +166,7 @@ class BankStates:
 
     def left_by(self, actor: Expr) -> State:
         if actor.op is Op.ASSEMBLY:
-            return ENTRY if only_idles(actor, self.managed) else LOST
+            return ENTRY if only_idles(actor, self.managed.unit) else LOST
         if actor.op is not Op.CALL:
             return CHOSEN if self.managed.is_register(actor.operands[0]) else LOST
         name = actor.callee.name if actor.callee else ""
@@ -140,13 +175,16 @@ class BankStates:
         if callee := self.callee(actor):
             return callee.leaves
         known = name.startswith("__builtin_") or name in self._keeping
-        return ENTRY if known and actor.callee and self._is_direct(actor.callee) else LOST
+        return (
+            ENTRY
+            if known and actor.callee and is_direct(actor.callee, self.managed.target)
+            else LOST
+        )
 
     def callee(self, call: Expr) -> FunctionStates | None:
         """The function that a node calls, if its C is all that the call runs."""
-        symbol = call.callee if call.op is Op.CALL else None
-        body = self.managed.unit.functions.get(symbol.name) if symbol else None
-        direct = body and self._is_direct(body.symbol) and not self.of[body].obstacle
+        body = self.managed.unit.callee(call)
+        direct = body and is_direct(body.symbol, self.managed.target) and not self.of[body].obstacle
         return self.of[body] if body and direct else None
 
     def observes(self, actor: Expr) -> bool:
@@ -156,17 +194,13 @@ class BankStates:
         callee = self.callee(actor)
         return callee is None or callee.observes or self.managed.holds_code
 
-    def _is_direct(self, symbol: Symbol) -> bool:
-        by_default = self.managed.target.banked_calls and not symbol.has("__nonbanked")
-        return not (by_default or symbol.has("__banked") or symbol.has("__interrupt"))
-
 
 def _obstacle(function: Function, managed: ManagedWindow) -> str:
     if function.symbol.has("__naked"):
         return "it is __naked"
     if name := managed.out_of_reach(function):
         return f"a select needs the name {name}, which is hidden or not yet declared there"
-    for values in (node for node in function.nodes() if node.op is Op.LIST and node.text):
+    for values in (node for node in function.nodes if node.op is Op.LIST and node.text):
         if any(n.op is Op.CALL or managed.depends(n) for n in values.walk()):
             return "SDCC evaluates the values of its designated initialiser in no set order"
     return ""

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
+from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.errors import Location, PcspError
 from sdcc_pcsp.frontend.tree import Op, Unit
-from sdcc_pcsp.lint.device import Device
-from sdcc_pcsp.lint.program import Program, TranslationUnit
-from sdcc_pcsp.passes.managed.window import ManagedWindow
 from sdcc_pcsp.settings import EVERY, Settings
-from sdcc_pcsp.target.device import DEFAULT_WINDOW, Layout
-from sdcc_pcsp.target.loading import SHIPPED, load_model, shipped_model
+from sdcc_pcsp.target.device import Device, load_models
+from sdcc_pcsp.target.loading import SHIPPED, shipped_model
+from sdcc_pcsp.target.managed_window import ManagedWindow
 from sdcc_pcsp.target.ports import Target
-from sdcc_pcsp.target.windows import Window
+from sdcc_pcsp.target.windows import DEFAULT_WINDOW, Model
 
 
 def windows_in_use(unit: Unit, target: Target, settings: Settings) -> list[ManagedWindow]:
     """Those that are asked for, and that the file selects or names something in."""
-    models = [load_model(name) for name in settings.models]
-    device = Device(Program([TranslationUnit(unit, target)]), models)
+    models = load_models(settings.models)
+    device = Device([unit], models)
+    device.detect([target.port])
     cells = [cell for cell in device.cells if not cell.is_shadow]
     if missing := set(settings.manage) - {EVERY, *(cell.window.name for cell in cells)}:
         # One setting serves a whole project, in which some files declare no device.
@@ -32,11 +32,13 @@ def windows_in_use(unit: Unit, target: Target, settings: Settings) -> list[Manag
         if not (named or EVERY in settings.manage) or not _is_used(managed):
             continue
         obstacle = "its model has no `write`" if "{bank}" not in managed.write else ""
-        if space := _space_in(managed, Layout(unit, _declared(device), every_window=False)):
+        if space := _space_in(
+            managed, AddressSpaces(unit, _with_spaces(device), every_window=False)
+        ):
             obstacle = f"the selector of '{space}' may change it; put the space in another window"
         # A file that names paged objects may be counting on us for their selects.
-        nodes = (node for function in unit.functions.values() for node in function.nodes())
-        if obstacle and (named or any(managed.place_of(node.symbol) for node in nodes)):
+
+        if obstacle and (named or any(managed.place_of(node.symbol) for node in unit.nodes())):
             problem = f"cannot manage window '{cell.window.name}': {obstacle}"
             raise PcspError(problem, Location(unit.tokens.source))
         if not obstacle:
@@ -44,25 +46,25 @@ def windows_in_use(unit: Unit, target: Target, settings: Settings) -> list[Manag
     return found
 
 
-def _declared(device: Device) -> list[Window]:
-    return [cell.window for cell in device.cells if cell.window.spaces]
+def _with_spaces(device: Device) -> list[Model]:
+    return [Model(cell.model, "", (cell.window,)) for cell in device.cells if cell.window.spaces]
 
 
 def _is_used(managed: ManagedWindow) -> bool:
     for function in managed.unit.functions.values():
-        for node in function.nodes():
-            called = node.callee.name if node.op is Op.CALL and node.callee else ""
+        for node in function.nodes:
+            called = node.callee.name if node.callee else ""
             selects = managed.may_select(node) and managed.is_register(node.operands[0])
             if selects or called in managed.window.functions or managed.place_of(node.symbol):
                 return True
     return False
 
 
-def _space_in(managed: ManagedWindow, layout: Layout) -> str | None:
+def _space_in(managed: ManagedWindow, spaces: AddressSpaces) -> str | None:
     """A named address space whose selects, which are placed later, could change the window."""
-    for bank in layout.banks:
+    for bank in spaces.banks:
         selector = managed.unit.functions.get(bank.selector)
-        nodes = list(selector.nodes()) if selector else []
+        nodes = list(selector.nodes) if selector else []
         seen = selector and not any(node.op in (Op.CALL, Op.ASSEMBLY) for node in nodes)
         apart = bank.window not in (managed.window.name, DEFAULT_WINDOW.name)
         if bank.window == managed.window.name or any(map(managed.may_select, nodes)):

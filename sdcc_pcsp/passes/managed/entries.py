@@ -1,31 +1,29 @@
 """Settles, for each function, whether it banks by hand and what its callers owe it.
 
 A function banks by hand if it selects, itself or through a helper. Its accesses keep the banks
-that they had. Any other function that names a paged object is fresh, unless the right bank is
-sure to be in force already: it means the object that it names, and borrows the window for it.
+that they had. Any other function means the paged object that it names, and borrows the window
+for it, unless the right bank is sure to be in force already.
 """
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 
-from sdcc_pcsp.frontend.tree import Expr, Op, Storage
-from sdcc_pcsp.lint.banking import verdict
+from sdcc_pcsp.analysis import dataflow
+from sdcc_pcsp.analysis.call_graph import call_graph
+from sdcc_pcsp.frontend.tree import Expr, Function
+from sdcc_pcsp.ir.operations import EdgeKind
 from sdcc_pcsp.passes.managed.bank_state import (
     ENTRY,
     LOST,
     BankStates,
+    Evaluation,
     FunctionStates,
     State,
     sole_bank,
     state_of,
     substitute,
 )
-from sdcc_pcsp.passes.managed.steps import Step, StepKind
-from sdcc_pcsp.passes.managed.window import ManagedWindow
-
-_VECTOR = re.compile(r"__interrupt[ (]*(0[xX][0-9a-fA-F]+|\d+)[uU]?[ )]*")
 
 
 class Entries:
@@ -34,7 +32,7 @@ class Entries:
     def __init__(self, states: BankStates) -> None:
         self._states, self._managed = states, states.managed
         self.by_hand = self._find_by_hand()
-        self._find_fresh()
+        self._find_borrowers()
         # Where the bank cannot be read it cannot be given back, which callers have to know.
         while not self._managed.read and (
             keeping := [c for c in states.of.values() if c.borrows and not c.leaves & LOST]
@@ -42,75 +40,56 @@ class Entries:
             for flow in keeping:
                 flow.leaves |= LOST
             states.settle()
-            self._find_fresh()
+            self._find_borrowers()
         self._find_observers()
 
     def paged(self, flow: FunctionStates) -> Iterator[tuple[Expr, State]]:
         """The accesses to objects that the model places, each with the states that it may meet."""
-        for step, state in flow.steps(StepKind.RUN):
-            for node in filter(self._managed.place, step.dependent):
-                yield node, self._state_at(node, step, state, flow)
+        for run, state in flow.reached(EdgeKind.RUN):
+            for node in filter(self._managed.place, run.dependent):
+                yield node, self._state_at(node, run, state, flow)
 
     def is_right(self, node: Expr, state: State) -> bool:
         place = self._managed.place(node)
-        return place is not None and verdict(place, sole_bank(state)) == ""
+        return place is not None and place.shows(sole_bank(state))
 
-    def observes(self, flow: FunctionStates, step: Step) -> bool:
-        """Whether a step must run under the bank that the program as written has there."""
-        if step.role is not StepKind.RUN:
-            return step.role is StepKind.FENCE
-        if any(not (flow.borrows and self._managed.place(node)) for node in step.dependent):
+    def observes(self, flow: FunctionStates, run: Evaluation) -> bool:
+        """Whether an operation must run under the bank that the program as written has there."""
+        if any(not (flow.borrows and self._managed.place(node)) for node in run.dependent):
             return True
-        outcome = self._states.outcome(step, flow.hand)
+        outcome = self._states.outcome(run, flow.hand)
         partly = bool(outcome & ENTRY) and outcome != ENTRY
-        return partly or any(map(self._states.observes, step.actors))
+        return partly or any(map(self._states.observes, run.actors))
 
-    def _state_at(self, node: Expr, step: Step, state: State, flow: FunctionStates) -> State:
-        """An access that is no argument of a call in its step may come after that call."""
-        changers = [actor for actor in step.actors if self._states.left_by(actor) != ENTRY]
+    def _state_at(self, node: Expr, run: Evaluation, state: State, flow: FunctionStates) -> State:
+        """An access that is no argument of a call beside it may come after that call."""
+        changers = [actor for actor in run.actors if self._states.left_by(actor) != ENTRY]
         if all(node in changer.walk() for changer in changers):
             return state
-        after = substitute(self._states.outcome(step, flow.hand), state)
+        after = substitute(self._states.outcome(run, flow.hand), state)
         return after if all(changer in node.walk() for changer in changers) else state | after
 
     def _find_by_hand(self) -> set[FunctionStates]:
         """A helper selects for its caller: it leaves another bank, and uses none itself."""
-        states = self._states
-        found = {flow for flow in states.of.values() if self._selects(flow)}
-        while True:
-            helpers = {
-                flow.function.name
-                for flow in found
-                if flow.leaves != ENTRY and not any(self.paged(flow))
-            }
-            callers = {
-                flow
-                for flow in states.of.values()
-                for step, _ in flow.steps(StepKind.RUN)
-                if any(
-                    a.op is Op.CALL and a.callee and a.callee.name in helpers for a in step.actors
-                )
-            }
-            if callers <= found:
-                return found
-            found |= callers
+        flows, unit = self._states.of, self._managed.unit
+        found = {flow for flow in flows.values() if flow.hand.any_select or flow.hand.selects}
 
-    def _selects(self, flow: FunctionStates) -> bool:
-        managed, tokens = self._managed, self._managed.unit.tokens
-        names = [name for name in managed.window.registers if isinstance(name, str)]
-        for node in flow.function.nodes():
-            if node.op is Op.ASSEMBLY:
-                text = "".join(tokens.values[node.first : node.last + 1])
-                selects = any(name in text for name in names)
-            elif node.op is Op.CALL:
-                selects = bool(node.callee and node.callee.name in managed.window.functions)
-            else:
-                selects = managed.may_select(node) and managed.is_register(node.operands[0])
-            if selects:
-                return True
-        return bool(flow.hand.selects)
+        def calls_helper(caller: Function, callee: Function) -> bool:
+            inner, outer = flows[callee], flows[caller]
+            if (
+                outer in found
+                or inner not in found
+                or inner.leaves == ENTRY
+                or any(self.paged(inner))
+            ):
+                return False
+            found.add(outer)
+            return True
 
-    def _find_fresh(self) -> None:
+        call_graph(unit, unit.callee).propagate(calls_helper)
+        return found
+
+    def _find_borrowers(self) -> None:
         self.arrivals = self._find_arrivals()
         for flow, arrival in self.arrivals.items():
             bank, paged = sole_bank(arrival), list(self.paged(flow))
@@ -125,31 +104,33 @@ class Entries:
             flow.borrows = flow not in self.by_hand and not all(right)
 
     def _find_arrivals(self) -> dict[FunctionStates, State]:
-        states = self._states
-        calls = [
-            (caller, callee, self._state_at(actor, step, state, caller))
-            for caller in states.of.values()
-            for step, state in caller.steps(StepKind.RUN)
-            for actor in step.actors
-            if (callee := states.callee(actor))
-        ]
-        called = {callee for caller, callee, _ in calls if caller is not callee}
-        arrivals = {}
-        for flow in states.of.values():
-            symbol = flow.function.symbol
-            private = symbol.storage is Storage.STATIC and not symbol.address_taken
-            arrivals[flow] = 0 if private and flow in called else self._from_outside(flow)
-        while True:
-            before = dict(arrivals)
-            for caller, callee, state in calls:
-                arrivals[callee] |= substitute(state, arrivals[caller])
-                arrivals[callee] |= LOST if caller.obstacle else 0
-            if arrivals == before:
-                return arrivals
+        """Data flow with a vertex for each function, and an edge for each call."""
+        flows = list(self._states.of.values())
+        numbers = {flow: number for number, flow in enumerate(flows)}
+        edges, states = [], []
+        for caller in flows:
+            for run, state in caller.reached(EdgeKind.RUN):
+                for actor in run.actors:
+                    if callee := self._states.callee(actor):
+                        edges.append((numbers[caller], numbers[callee]))
+                        states.append(
+                            self._state_at(actor, run, state, caller) | LOST * bool(caller.obstacle)
+                        )
+        called = {callee for caller, callee in edges if caller != callee}
+        outside = {
+            n: self._from_outside(f)
+            for f, n in numbers.items()
+            if not (f.function.symbol.is_private and n in called)
+        }
+        arrivals = dataflow.forward(
+            len(flows), edges, lambda e, entry: substitute(states[e], entry), outside
+        )
+        return dict(zip(flows, arrivals, strict=True))
 
     def _from_outside(self, flow: FunctionStates) -> State:
-        bank = _vector_bank(flow, self._managed)
-        return LOST if bank is None else state_of(bank)
+        managed = self._managed
+        bank = managed.device.vector_bank(flow.function.symbol, managed.cell)
+        return state_of(bank) if bank is not None and managed.restored_by_hardware else LOST
 
     def _find_observers(self) -> None:
         states = self._states.of.values()
@@ -162,16 +143,7 @@ class Entries:
                 flow.observes = True
 
     def _observes_entry(self, flow: FunctionStates) -> bool:
-        return any(state & ENTRY and self.observes(flow, step) for step, state in flow.steps())
-
-
-def _vector_bank(flow: FunctionStates, managed: ManagedWindow) -> int | None:
-    """The bank that a page stack starts a handler on."""
-    matches = map(_VECTOR.fullmatch, flow.function.symbol.type.attributes)
-    number = next((int(m[1], 16 if "x" in m[1].lower() else 10) for m in matches if m), -1)
-    page = dict(managed.window.vectors).get(number) if managed.restored_by_hardware else None
-    if not isinstance(page, str):
-        return page
-    place = managed.place_of(managed.unit.lookup(page))
-    bank = next(iter(place.banks)) if place and len(place.banks) == 1 and not place.hidden else None
-    return bank if isinstance(bank, int) else None
+        if any(state & ENTRY for _, state in flow.reached(EdgeKind.FENCE)):
+            return True
+        runs = flow.reached(EdgeKind.RUN)
+        return any(state & ENTRY and self.observes(flow, run) for run, state in runs)

@@ -1,4 +1,4 @@
-"""Finds the selects of a function that mean just what the model's `write` means.
+"""Picks, of a function's hand-written selects, those that mean just what the model's `write` means.
 
     TA = 0xAA; TA = 0x55; SFRS = 1;        a select of bank 1, in three parts
     saved = SFRPAGE; ... SFRPAGE = saved;  a save and a restore, which stay as they are
@@ -9,13 +9,14 @@ Every other store to the register stays as it is too, and leaves a bank that is 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
+from sdcc_pcsp.analysis.hand_selects import HandSelect, find_selects
 from sdcc_pcsp.analysis.liveness import fits_register
-from sdcc_pcsp.frontend.tree import Expr, Function, Kind, Op, Stmt, Symbol
+from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Kind, Op, Stmt, Symbol
 from sdcc_pcsp.frontend.types import Shape
-from sdcc_pcsp.passes.managed.window import STORES, ManagedWindow
+from sdcc_pcsp.target.managed_window import ManagedWindow
 
 _JUMPS = (Kind.BREAK, Kind.CONTINUE)
 _PLAIN_STORE = re.compile(r"[^={]+= *(?:\{bank\}|\w+) *")
@@ -23,6 +24,9 @@ _PLAIN_STORE = re.compile(r"[^={]+= *(?:\{bank\}|\w+) *")
 
 @dataclass
 class Handwritten:
+    """The selects of one function for one window."""
+
+    any_select: bool  # also one that has to stay as it is
     selects: dict[Expr, int] = field(default_factory=dict)  # by the last of their parts
     parts: set[Expr] = field(default_factory=set)
     overwrites: set[Expr] = field(default_factory=set)  # the earlier bank has no bearing on these
@@ -32,17 +36,17 @@ class Handwritten:
 
 
 def find_handwritten(function: Function, managed: ManagedWindow) -> Handwritten:
-    found, unlock = Handwritten(), managed.window.unlock
+    selects = find_selects(function, managed.unit, managed.device)
+    found = Handwritten(any(select.writes(managed.cell) for select in selects.values()))
     saves = _saves(function, managed)
     for run in _runs(function.body):
         found.leaves_unlocked |= managed.unlocks(run[-1])
         for end, expr in enumerate(run, 1):
-            start = end - 1 - managed.shadowed
             if (bank := _called_bank(expr, managed)) is not None:
                 found.selects[expr] = bank
                 found.parts.add(expr)
-            elif start >= len(unlock) and _is_whole(run[start - len(unlock) : end], managed):
-                _adopt(found, run[start - len(unlock) : end], saves, managed)
+            elif expr in selects and (parts := _parts(run[:end], selects, managed)):
+                _adopt(found, parts, saves, managed)
     restored = set(found.restores.values())
     found.saves = {load: local for load, local in saves.items() if local in restored}
     return found
@@ -65,18 +69,19 @@ def _adopt(
             found.restores[last] = local
 
 
-def _is_whole(parts: list[Expr], managed: ManagedWindow) -> bool:
-    """Whether these are the unlock sequence, then one store each to the register and its shadow."""
-    unlock = managed.window.unlock
-    if any(part.op is not Op.ASSIGN for part in parts):
-        return False
-    for part, store in zip(parts, unlock, strict=False):
-        target, value = part.operands
-        name = target.symbol.name if target.symbol else ""
-        if (name, part.text, _constant(value)) != (store.register, "=", store.value):
-            return False
-    cells = [_cell_of(part.operands[0], managed) for part in parts[len(unlock) :]]
-    return sorted(cells) == [managed.cell.index + n for n in range(len(cells))]
+def _parts(
+    run: list[Expr], selects: Mapping[Expr, HandSelect], managed: ManagedWindow
+) -> list[Expr]:
+    """The end of a run, if it is the unlock sequence and a store each to register and shadow."""
+    stores = run[-1 - managed.shadowed :]
+    cells = [_cell_of(s.operands[0], managed) if s.op is Op.ASSIGN else -1 for s in stores]
+    if sorted(cells) != [managed.cell.index + n for n in range(1 + managed.shadowed)]:
+        return []
+    unlock = selects[stores[0]].unlock
+    parts = [*unlock, *stores]
+    return (
+        parts if len(unlock) == len(managed.window.unlock) and run[-len(parts) :] == parts else []
+    )
 
 
 def _cell_of(lvalue: Expr, managed: ManagedWindow) -> int:
@@ -126,14 +131,9 @@ def _saves(function: Function, managed: ManagedWindow) -> dict[Expr, Symbol]:
     """The loads of the register into locals that never hold anything else."""
     if not managed.read or managed.window.shadow:
         return {}
-    declarators = (d for statement in function.body.walk() for d in statement.declarators)
-    given: list[tuple[Symbol | None, Expr]] = [(d.symbol, d.init) for d in declarators if d.init]
-    for node in function.nodes():
-        if node.op in STORES:
-            given.append((node.operands[0].symbol, node.operands[1] if node.text == "=" else node))
     saves, spoilt = {}, set(function.parameters)
-    for local, value in given:
-        if local is None or not fits_register(local):
+    for local, value in function.assignments():
+        if not fits_register(local):
             continue
         wide = local.type.shape is Shape.INTEGER and local.type.name not in ("_Bool", "__bit")
         read = value.op is Op.LOAD and _cell_of(value.operands[0], managed) == managed.cell.index

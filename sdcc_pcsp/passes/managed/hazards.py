@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from sdcc_pcsp.analysis.call_graph import call_graph
 from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.lvalues import root_of
 from sdcc_pcsp.frontend.tree import ACCESSES, Expr
-from sdcc_pcsp.lint.banking import verdict
+from sdcc_pcsp.ir.operations import EdgeKind
 from sdcc_pcsp.passes.managed.bank_state import (
     CHOSEN,
     ENTRY,
@@ -18,8 +19,7 @@ from sdcc_pcsp.passes.managed.bank_state import (
     substitute,
 )
 from sdcc_pcsp.passes.managed.entries import Entries
-from sdcc_pcsp.passes.managed.steps import StepKind
-from sdcc_pcsp.passes.managed.window import ManagedWindow
+from sdcc_pcsp.target.managed_window import ManagedWindow
 
 
 def review(states: BankStates, entries: Entries) -> list[Notice]:
@@ -56,7 +56,7 @@ def _warning(message: str, token: int, managed: ManagedWindow) -> Notice:
 
 def _wrong_banks(node: Expr, state: State, managed: ManagedWindow) -> list[int]:
     place = managed.place(node)
-    return [bank for bank in banks_in(state) if place and verdict(place, bank)]
+    return [bank for bank in banks_in(state) if place and not place.shows(bank)]
 
 
 def _wrong(node: Expr, state: State, managed: ManagedWindow) -> Notice | None:
@@ -100,7 +100,7 @@ def _interrupted(node: Expr, managed: ManagedWindow) -> Notice | None:
 
 
 def _addresses_taken(flow: FunctionStates, managed: ManagedWindow) -> Iterator[Notice]:
-    nodes = list(flow.function.nodes())
+    nodes = list(flow.function.nodes)
     accessed = {root_of(node.operands[0]) for node in nodes if node.op in ACCESSES}
     for node in nodes:
         if managed.place_of(node.symbol) and node not in accessed:
@@ -120,16 +120,11 @@ def _unreadable(flow: FunctionStates, states: BankStates, entries: Entries) -> I
         message = f"{function.name}() cannot keep its caller's bank, since {cause}"
         yield _warning(message, function.symbol.token, states.managed)
     relies = flow in entries.by_hand or function.symbol.has("__interrupt")
-    for step, _ in flow.steps(StepKind.RUN) if relies else ():
-        for call in step.actors:
-            if (callee := states.callee(call)) and _borrows(callee, states):
+    if relies:
+        unit = states.managed.unit
+        graph = call_graph(unit, lambda call: unit.callee(call) if states.callee(call) else None)
+        for call in (actor for run, _ in flow.reached(EdgeKind.RUN) for actor in run.actors):
+            callee = states.callee(call)
+            if callee and any(states.of[f].borrows for f in graph.reached(callee.function)):
                 problem = f"{callee.function.name}() would change the bank here, since {cause}"
                 raise tokens.error(call.first, problem)
-
-
-def _borrows(start: FunctionStates, states: BankStates) -> bool:
-    reached = [start]
-    for flow in reached:
-        callees = (states.callee(a) for step, _ in flow.steps(StepKind.RUN) for a in step.actors)
-        reached += {callee for callee in callees if callee and callee not in reached}
-    return any(flow.borrows for flow in reached)

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sdcc_pcsp.analysis import dataflow
 from sdcc_pcsp.analysis.liveness import Liveness, fits_register, usage
-from sdcc_pcsp.frontend.tree import Function, Op, Symbol
-from sdcc_pcsp.ir.flow import Step, control_flow
+from sdcc_pcsp.frontend.tree import STORES, Function, Symbol
+from sdcc_pcsp.ir.flow import control_flow
+from sdcc_pcsp.ir.operations import Operation
 from sdcc_pcsp.passes.registers.graphs import Interference, members
 
 UNITS_PER_ACCESS = 1000  # costs are whole numbers, so that equal ones compare equal
@@ -23,38 +23,35 @@ class Lifetimes(NamedTuple):
 
 
 def lifetimes(function: Function) -> Lifetimes:
-    flow = control_flow(function)
-    steps = zip(flow.payloads, dataflow.reachable(flow), strict=True)
-    running = [step if reached else None for step, reached in steps]
-    usages = [[usage(step.expr, step.assigns)] if step and step.expr else [] for step in running]
-    liveness = Liveness(flow, usages)
+    lowered = control_flow(function)
+    graph, liveness = lowered.graph, lowered.liveness
     accesses: dict[Symbol, float] = defaultdict(float)
-    cliques = [liveness.live[flow.start]]
-    for (_, target), step, used in zip(flow.edges, running, usages, strict=True):
-        if step and used:
-            for symbol in (*used[0].reads, *used[0].writes):
-                accesses[symbol] += step.weight
-            cliques += _conflicts(step, liveness, liveness.live[target])
+    cliques = [liveness.live[graph.start]]
+    for (_, target), edge in zip(graph.edges, lowered.payloads, strict=True):
+        if edge and edge.expr and (operation := edge.operation):
+            for symbol in (*operation.usage.reads, *operation.usage.writes):
+                accesses[symbol] += edge.weight
+            cliques += _conflicts(operation, liveness, liveness.live[target])
     variables = liveness.variables
     costs = [max(round(accesses[symbol] * UNITS_PER_ACCESS), 1) for symbol in variables]
     pressure = max(clique.bit_count() for clique in cliques)
     return Lifetimes(variables, costs, Interference(len(variables), cliques), pressure)
 
 
-def _conflicts(step: Step, liveness: Liveness, live_after: int) -> Iterator[int]:
+def _conflicts(operation: Operation, liveness: Liveness, live_after: int) -> Iterator[int]:
     """A write needs a register even if nothing reads it.
 
     One inside an expression may also come before whatever the rest of that expression does.
     """
-    assert step.expr
-    if step.assigns and fits_register(step.assigns):
-        yield live_after | liveness.mask([step.assigns])
-    for node in step.expr.walk():
-        symbol = node.operands[0].symbol if node.op in (Op.ASSIGN, Op.INCREMENT) else None
+    assert operation.expr
+    if operation.assigns and fits_register(operation.assigns):
+        yield live_after | liveness.mask([operation.assigns])
+    for node in operation.expr.walk():
+        symbol = node.operands[0].symbol if node.op in STORES else None
         if symbol and fits_register(symbol):
             written = liveness.mask([symbol])
             yield live_after | written
-            if node is not step.expr:
-                rest = usage(step.expr, without={node})
+            if node is not operation.expr:
+                rest = usage(operation.expr, without={node})
                 for other in members(liveness.mask([*rest.reads, *rest.writes])):
                     yield written | 1 << other

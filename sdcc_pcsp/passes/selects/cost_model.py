@@ -8,8 +8,8 @@ from typing import NamedTuple
 from sdcc_pcsp.frontend.tree import Function
 from sdcc_pcsp.ir.points import SPLITTING, InsertionPoint, Position
 from sdcc_pcsp.passes.selects.selectors import Selector
-from sdcc_pcsp.target.device import Bank
 from sdcc_pcsp.target.ports import Costs, Price
+from sdcc_pcsp.target.windows import Bank
 
 # Costs are whole numbers well below 2**53, so that sums are exact and ties are real.
 _FIRST, _SECOND = 2**20, 2**10

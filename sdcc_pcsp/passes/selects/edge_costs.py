@@ -11,7 +11,7 @@ from math import inf
 from typing import NamedTuple
 
 from sdcc_pcsp.ir.operations import Schedule
-from sdcc_pcsp.target.device import Bank
+from sdcc_pcsp.target.windows import Bank
 
 KnownBank = Bank | None
 Domain = tuple[KnownBank, ...]

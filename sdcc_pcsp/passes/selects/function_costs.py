@@ -6,14 +6,15 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
+from sdcc_pcsp.analysis.call_graph import CallGraph
 from sdcc_pcsp.analysis.liveness import Liveness, Usage
-from sdcc_pcsp.frontend.tree import Function, Stmt, Storage, Symbol
+from sdcc_pcsp.frontend.tree import Function, Stmt, Symbol
 from sdcc_pcsp.frontend.types import size_of
 from sdcc_pcsp.ir.operations import FlowEdge, LoweredFunction, Operation, Schedule
 from sdcc_pcsp.passes.selects.cost_model import CostModel
 from sdcc_pcsp.passes.selects.edge_costs import ScheduleCost
 from sdcc_pcsp.passes.selects.placement import Select
-from sdcc_pcsp.target.device import Bank
+from sdcc_pcsp.target.windows import Bank
 
 RECURSIONS = 4.0
 
@@ -61,10 +62,8 @@ class FunctionCosts:
 
     @cached_property
     def _liveness(self) -> Liveness:
-        payloads = self._lowered.payloads
-        steps = [
-            [self._usage(m) for m in a.schedules[0]] if a and a.schedules else [] for a in payloads
-        ]
+        schedules = map(self._lowered.source_order, range(len(self._lowered.payloads)))
+        steps = [[self._usage(operation) for operation in schedule] for schedule in schedules]
         return Liveness(self._lowered.graph, steps)
 
     @cached_property
@@ -102,27 +101,19 @@ class FunctionCosts:
         return self._latest[1]
 
 
-def frequencies(functions: Sequence[LoweredFunction]) -> Mapping[Function, float]:
+def call_frequencies(functions: Sequence[LoweredFunction]) -> Mapping[Function, float]:
     """How often each function runs, if each that can be called from outside is called once."""
-    sites: dict[Function, list[tuple[Function, float]]] = {f.function: [] for f in functions}
+    calls: dict[Function, dict[Function, float]] = {f.function: {} for f in functions}
     for lowered in functions:
+        own = calls[lowered.function]
         for payload in lowered.payloads:
-            if payload and payload.effect and payload.effect.callee in sites:
-                sites[payload.effect.callee].append((lowered.function, payload.weight))
-    known: dict[Function, float] = {}
-    open_calls: set[Function] = set()
-
-    def frequency(function: Function) -> float:
-        if function not in known:
-            open_calls.add(function)
-            outside = [(c, weight) for c, weight in sites[function] if c not in open_calls]
-            symbol = function.symbol
-            total = float(
-                symbol.storage is not Storage.STATIC or symbol.address_taken or not outside
-            )
-            total += sum([frequency(caller) * weight for caller, weight in outside])
-            known[function] = total * (RECURSIONS if len(outside) < len(sites[function]) else 1)
-            open_calls.remove(function)
-        return known[function]
-
-    return {function: frequency(function) for function in sites}
+            if payload and payload.effect and (callee := payload.effect.callee) in calls:
+                own[callee] = own.get(callee, 0) + payload.weight
+    graph, runs = CallGraph(calls), dict[Function, float]()
+    for function in graph.callers_first():
+        callers = graph.callers[function]
+        outside = [caller for caller in callers if caller in runs]
+        total = float(not (function.symbol.is_private and outside))
+        total += sum([runs[caller] * calls[caller][function] for caller in outside])
+        runs[function] = total * (RECURSIONS if outside != callers else 1)
+    return runs

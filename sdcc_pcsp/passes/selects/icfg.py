@@ -6,18 +6,18 @@ joined to the point after the call if it may promise one.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis import dataflow
-from sdcc_pcsp.analysis.summaries import Summaries
 from sdcc_pcsp.frontend.tokens import Span
 from sdcc_pcsp.frontend.tree import Function
 from sdcc_pcsp.ir.operations import FlowEdge, LoweredFunction, Schedule
 from sdcc_pcsp.passes.selects.edge_costs import Domain
+from sdcc_pcsp.passes.selects.terms import WindowTerms
 from sdcc_pcsp.pcsp import spl
-from sdcc_pcsp.target.device import Bank
+from sdcc_pcsp.target.windows import Bank
 
 _UNKNOWN = 1  # in a set of banks; the banks take the higher bits
 
@@ -33,21 +33,11 @@ class Transfer(NamedTuple):
 
 
 class InterproceduralCfg:
-    """A function's vertices and edges are numbered from its offsets; joining edges come last.
+    """A function's vertices and edges are numbered from its offsets; joining edges come last."""
 
-    `promised` has the bank that a function must return with, for callers in other files.
-    """
-
-    def __init__(
-        self,
-        functions: Sequence[LoweredFunction],
-        calls: Summaries,
-        window: str,
-        promised: Mapping[str, Bank],
-    ) -> None:
-        self.window = window
-        self._calls = calls
-        self._banks = [bank for bank in calls.layout.banks if bank.window == window]
+    def __init__(self, functions: Sequence[LoweredFunction], terms: WindowTerms) -> None:
+        self.window, self.terms, promised = terms.window, terms, terms.promised
+        self._banks = terms.banks
         self._bits = {bank: 2 << index for index, bank in enumerate(self._banks)}
         self.size = 0
         self.edges: list[spl.Edge] = []
@@ -74,8 +64,11 @@ class InterproceduralCfg:
         """The banks that may not be selected on an edge ahead of their use."""
         return self.banks(self._barred[self.edges[edge][1]] | self._hidden(edge))
 
+    def barred_on_entry(self, function: Function) -> list[Bank]:
+        return self.banks(self._barred[self.ends[function][0]])
+
     def callee(self, payload: FlowEdge | None) -> Function | None:
-        """The function of this web that an action calls."""
+        """The function that an edge calls, if that is in this graph."""
         callee = payload.effect.callee if payload and payload.effect else None
         return callee if callee in self.ends else None
 
@@ -132,15 +125,11 @@ class InterproceduralCfg:
         ]
 
     def _join(self) -> None:
-        calls = self._calls
-        expecting = {function for function in self.ends if calls.may_expect(function)}
-        promising = {function for function in self.ends if calls.may_promise(function)}
-        self.expecting, self.promising = expecting, promising
         for edge in range(self.inner_edges):
             if callee := self.callee(self.payloads[edge]):
                 (before, after), (start, end) = self.edges[edge], self.ends[callee]
-                self.edges += [(before, start)] * (callee in expecting)
-                self.edges += [(end, after)] * (callee in promising)
+                self.edges += [(before, start)] * (callee in self.terms.expecting)
+                self.edges += [(end, after)] * (callee in self.terms.promising)
         joining = len(self.edges) - self.inner_edges
         self.links += [Transfer(joins=True)] * joining
         self.payloads += [None] * joining
@@ -164,7 +153,7 @@ class InterproceduralCfg:
             link = self.links[edge]
             return 0 if link.last or not link.live else banks | self._hidden(edge)
 
-        by_hand = self.ends.values() if self._calls.selects_by_hand else ()
+        by_hand = self.ends.values() if self.terms.by_hand else ()
         exits = {end: self._all_but(self._lazy[end]) for _, end in by_hand}
         return dataflow.backward(self.size, self.edges, upward, exits)
 
@@ -175,7 +164,7 @@ class InterproceduralCfg:
 
     def _all_but(self, lazy: int) -> int:
         """Where the program picks the bank itself, two paths with two banks must both be kept."""
-        ambiguous = self._calls.selects_by_hand and lazy.bit_count() > 1
+        ambiguous = self.terms.by_hand and lazy.bit_count() > 1
         return (2 << len(self._banks)) - 1 & ~(0 if ambiguous else lazy)
 
     def _find_wanted(self) -> list[int]:
@@ -191,5 +180,5 @@ class InterproceduralCfg:
         seeds = {end: self._bits[bank] for end, bank in self.pinned.items()}
         wanted = dataflow.backward(self.size, self.edges, upward, seeds)
         for function, (start, _) in self.ends.items():
-            wanted[start] &= ~self._barred[start] if function in self.expecting else 0
+            wanted[start] &= ~self._barred[start] if function in self.terms.expecting else 0
         return wanted

@@ -33,7 +33,7 @@ class Instances:
             return None
         tables = list(self._tables)
         for edge in range(icfg.inner_edges):
-            if icfg.callee(icfg.payloads[edge]) in icfg.promising:
+            if icfg.callee(icfg.payloads[edge]) in icfg.terms.promising:
                 tables[edge] = None
         for source, target in icfg.edges[icfg.inner_edges :]:
             tables.append(

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sdcc_pcsp.analysis.summaries import Summaries
+from sdcc_pcsp.analysis.calls import Calls
 from sdcc_pcsp.frontend.tokens import Span
 from sdcc_pcsp.frontend.tree import Function, Unit
 from sdcc_pcsp.ir.operations import FlowEdge, LoweredFunction, Operation, Schedule
 from sdcc_pcsp.ir.points import InsertionPoint
 from sdcc_pcsp.passes.selects.selectors import Selector
-from sdcc_pcsp.target.device import Bank, Layout
 from sdcc_pcsp.target.ports import Price
+from sdcc_pcsp.target.windows import Bank
 
 
 class Select(NamedTuple):
@@ -37,6 +37,7 @@ class FunctionPlacement:
     selects: list[Select] = field(default_factory=list)
     expects: list[Bank] = field(default_factory=list)  # in force at every call of it
     leaves: list[Bank] = field(default_factory=list)  # relied on by its callers
+    barred: list[Bank] = field(default_factory=list)  # it may not expect these
     optimal: bool = True
 
     @property
@@ -44,10 +45,7 @@ class FunctionPlacement:
         return self.lowered.function
 
     def schedule(self, edge: int) -> Schedule:
-        payload = self.lowered.payloads[edge]
-        return self.orders.get(edge) or (
-            payload.schedules[0] if payload and payload.schedules else ()
-        )
+        return self.orders.get(edge) or self.lowered.source_order(edge)
 
     def site(self, select: Select) -> InsertionPoint:
         return self.schedule(select.edge)[select.position].point
@@ -72,18 +70,12 @@ class FunctionPlacement:
 class Placement:
     """`functions` has those that touch a window, in the order of the source."""
 
-    calls: Summaries
+    unit: Unit
+    banks: Sequence[Bank]
     selectors: Mapping[str, Selector]
     functions: list[FunctionPlacement]
     strategy: str
-
-    @property
-    def unit(self) -> Unit:
-        return self.calls.unit
-
-    @property
-    def layout(self) -> Layout:
-        return self.calls.layout
+    calls: Calls | None = None  # None for a managed window
 
     @property
     def optimal(self) -> bool:

@@ -6,18 +6,17 @@ file; solve every function on its SPL graph under those terms, in one batch; rea
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from sdcc_pcsp.analysis.external import ExternalSummary
-from sdcc_pcsp.analysis.summaries import Summaries
 from sdcc_pcsp.ir.operations import LoweredFunction, Schedule
 from sdcc_pcsp.passes.selects.cost_model import CostModel
 from sdcc_pcsp.passes.selects.edge_costs import KnownBank, ScheduleCost, cheapest_schedule
-from sdcc_pcsp.passes.selects.function_costs import FunctionCosts, frequencies
+from sdcc_pcsp.passes.selects.function_costs import FunctionCosts, call_frequencies
 from sdcc_pcsp.passes.selects.icfg import InterproceduralCfg
 from sdcc_pcsp.passes.selects.instances import Instances
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement
+from sdcc_pcsp.passes.selects.terms import WindowTerms
 from sdcc_pcsp.pcsp import solver
 
 Observer = Callable[[str, solver.Instance], None]  # is shown each instance, with a name for it
@@ -35,26 +34,17 @@ class _Passage(NamedTuple):
 
 def place(
     functions: Sequence[LoweredFunction],
-    calls: Summaries,
+    windows: Iterable[WindowTerms],
     cost_model: CostModel,
-    promises: Mapping[str, ExternalSummary],
     table_limit: int | None = None,
     observe: Observer | None = None,
 ) -> list[FunctionPlacement]:
-    """`promises` are those that other files hold these functions to."""
-    weights = frequencies(functions)
-    placers = [_Placer(f, FunctionCosts(f, cost_model, weights[f.function])) for f in functions]
-    for window in calls.layout.windows:
-        involved = [p for p in placers if window in calls.of[p.result.function].disturbs]
-        promised = {
-            name: bank
-            for name, promise in promises.items()
-            for bank in calls.layout.banks
-            if bank.window == window and bank.selector in promise.leaves
-        }
-        icfg = InterproceduralCfg(
-            [placer.result.lowered for placer in involved], calls, window, promised
-        )
+    """The one placement pass: for named address spaces, and for managed windows."""
+    runs = call_frequencies(functions)
+    placers = [_Placer(f, FunctionCosts(f, cost_model, runs[f.function])) for f in functions]
+    for terms in windows:
+        involved = [placer for placer in placers if placer.result.function in terms.functions]
+        icfg = InterproceduralCfg([placer.result.lowered for placer in involved], terms)
         _place_window(icfg, involved, table_limit or solver.TABLE_LIMIT, observe)
     return [placer.finish() for placer in placers]
 
@@ -96,6 +86,7 @@ def _place_window(
         expects, leaves = instances.contract(result.function, settled)
         result.expects += [expects] if expects else []
         result.leaves += [leaves] if leaves else []
+        result.barred += icfg.barred_on_entry(result.function)
         result.optimal &= exact and solution.optimal
         placer.adopt(icfg, routes, solution.assignment)
 

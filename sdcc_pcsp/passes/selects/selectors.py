@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.frontend.lvalues import register_of
 from sdcc_pcsp.frontend.tree import Expr, Function, Kind, Op, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape, Type
-from sdcc_pcsp.target.device import Layout
 
 MOST_STORES = 2  # the register, and perhaps a shadow of it
 _HOLD_VALUES = ("b", "c", "d", "e")  # the registers that SDCC keeps variables in across a call
@@ -36,17 +36,13 @@ class Selector(NamedTuple):
     def inlines_in(self, function: Function) -> bool:
         """Whether the names in its stores mean the same inside a function."""
         symbols = [store.symbol for store in self.stores if store.symbol]
-        if not symbols:
-            return bool(self.stores)
-        local = {d.symbol.name for s in function.body.walk() for d in s.declarators}
-        local.update(parameter.name for parameter in function.parameters)
-        return all(s.token < function.first and s.name not in local for s in symbols)
+        return bool(self.stores) and all(map(function.can_name, symbols))
 
 
-def study_selectors(unit: Unit, layout: Layout) -> dict[str, Selector]:
+def study_selectors(unit: Unit, spaces: AddressSpaces) -> dict[str, Selector]:
     return {
         name: Selector(_preserved(unit.lookup(name)), _stores(unit.functions.get(name)))
-        for name in layout.by_selector
+        for name in spaces.by_selector
     }
 
 
@@ -60,7 +56,7 @@ def _stores(function: Function | None) -> tuple[ConstantStore, ...]:
     if function is None or any(map(function.symbol.has, _CHANGES_THE_CALL)):
         return ()
     exprs: list[Expr] = []
-    for statement in function.body.walk():
+    for statement in function.statements:
         once = statement.kind is Kind.DO and statement.expr and statement.expr.value == 0
         if statement.kind not in (Kind.BLOCK, Kind.EXPRESSION) and not once:
             return ()

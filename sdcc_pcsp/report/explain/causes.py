@@ -1,142 +1,189 @@
-"""What forced a select, and the change to the program that would remove it."""
+"""What forced a select, by the reasons that the passes recorded, and what would remove it."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from sdcc_pcsp.analysis import dataflow
+from sdcc_pcsp.analysis.effects import Effect, Reason
 from sdcc_pcsp.errors import Location
 from sdcc_pcsp.frontend.tokens import Span
-from sdcc_pcsp.frontend.tree import Expr, Op, Storage
-from sdcc_pcsp.ir.operations import FlowEdge
+from sdcc_pcsp.frontend.tree import Storage
+from sdcc_pcsp.ir.operations import EdgeKind, FlowEdge
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement, Select
 from sdcc_pcsp.report.explain.states import BanksInForce
-from sdcc_pcsp.target.device import Bank
+from sdcc_pcsp.target.windows import Bank
 
-MOST_CAUSES = 3
+MOST_CAUSES = 3  # that are shown, and the most changes that make up a remedy
+
+_REASONS = {
+    Reason.UNSEEN: "we cannot see the body of {name}(), so it may change the bank",
+    Reason.INDIRECT: "a call through a pointer may change the bank",
+    Reason.OPAQUE: "{name}() is __banked or __naked, so its C does not tell what it does",
+    Reason.SELECT: "'{text}' may select another bank",
+    Reason.ASSEMBLY: "inline assembly may change the bank",
+    Reason.UNORDERED: "the values of a designated initialiser are evaluated in no set order",
+    Reason.FOLDED: "SDCC may fold this ?: or comma, and drop a select along with a part of it",
+}
+# After any of these, the bank is the one that was in force before.
+_REMEDIES = {
+    Reason.UNSEEN: "list {name} under keeps_bank, if it leaves the bank alone",
+    Reason.SELECT: "delete '{text}', and leave the selects to sdcc-pcsp",
+    Reason.ASSEMBLY: "move the assembly to a function of its own, and list that under keeps_bank",
+    Reason.DEVICE: "list the window's `registers` in a bank model",
+}
 
 
 class Cause(NamedTuple):
+    """Something that leaves another bank in force, or none that is known."""
+
     location: Location
     reason: str
-    remedy: str
+    remedies: tuple[str, ...] = ()  # that take it away, all together
+    hides_more: bool = False  # they leave the earlier bank, which may have causes of its own
 
 
 class Causes:
+    """Of the selects of one function. `states` gives the banks in force in any function."""
+
     def __init__(
-        self, placement: Placement, placed: FunctionPlacement, states: BanksInForce
+        self,
+        placement: Placement,
+        placed: FunctionPlacement,
+        states: Callable[[FunctionPlacement], BanksInForce],
     ) -> None:
         self._placement, self._placed, self._states = placement, placed, states
-        self._unit = placement.unit
-        self._arriving: dict[int, list[int]] = {}
-        for edge, (_, target) in enumerate(placed.lowered.graph.edges):
-            if placed.lowered.reachable[edge]:
-                self._arriving.setdefault(target, []).append(edge)
+        self._unit, self._lowered = placement.unit, placed.lowered
         self._selects = {(s.edge, s.position, s.bank.window): s for s in placed.selects}
 
-    def of(self, select: Select) -> list[Cause]:
-        """Walks back along every path to the nearest thing that left another bank, or none."""
+    def nearest(self, select: Select) -> list[Cause]:
+        """A select that its own loop forces is not blamed on what comes before the loop."""
         if self._placement.strategy == "naive":
             where = self._unit.tokens.location(self._placed.token(select))
-            return [Cause(where, "the naive strategy selects at every access", "do not use it")]
-        graph = self._placed.lowered.graph
-        found: dict[Cause, None] = {}
+            return [Cause(where, "the naive strategy selects at every access")]
+        graph, found = self._lowered.graph, self._walk_back(select, past_remedies=False)
+        onward = dataflow.reachable(graph, graph.edges[select.edge][1])
+        in_loop = [cause for cause, edge in found.items() if edge is not None and onward[edge]]
+        return (in_loop or list(found))[:MOST_CAUSES]
+
+    def remedy(self, select: Select) -> str:
+        """The changes that leave its bank in force on every path; "" if we know of none."""
+        calls = self._placement.calls
+        causes = self._walk_back(select, past_remedies=True) if calls and calls.trusting else {}
+        changes = dict.fromkeys(remedy for cause in causes for remedy in cause.remedies)
+        # Whether callers could provide the bank is known only for the function as it stands.
+        clash = None in causes.values() and len(causes) > 1
+        is_whole = all(cause.remedies for cause in causes) and not clash
+        return "; and ".join(changes) if is_whole and len(changes) <= MOST_CAUSES else ""
+
+    def _walk_back(self, select: Select, *, past_remedies: bool) -> dict[Cause, int | None]:
+        """Along every path, to whatever settles the bank. Each cause has its edge, if any."""
+        graph = self._lowered.graph
+        found: dict[Cause, int | None] = {}
         pending, seen = [(select.edge, select.position)], set()
         for edge, end in pending:
-            insertions, cause = self._on_edge(edge, end, select)
-            source = graph.edges[edge][0]
-            if not insertions and source == graph.start:
-                cause = self._entry(select.bank)
-            if cause:
-                found[cause] = None
-            if len(found) == MOST_CAUSES:
-                break
-            if not insertions and source not in seen:
-                seen.add(source)
-                pending += [
-                    (e, len(self._placed.schedule(e))) for e in self._arriving.get(source, ())
-                ]
-        return list(found)
+            for cause in self._on_edge(edge, end, select):
+                found |= {cause: edge} if cause else {}
+                if not (cause and cause.hides_more and past_remedies):
+                    break
+            else:
+                source = graph.edges[edge][0]
+                if source == graph.start and select.bank not in self._placed.expects:
+                    found[self._entry(select.bank)] = None
+                if source not in seen:
+                    seen.add(source)
+                    pending += [
+                        (e, len(self._placed.schedule(e))) for e in self._lowered.arriving[source]
+                    ]
+        return found
 
-    def _on_edge(self, edge: int, end: int, select: Select) -> tuple[bool, Cause | None]:
-        """Whether the edge, before the move at `end`, decides the bank; and if badly, how."""
-        payload, bank = self._placed.lowered.payloads[edge], select.bank
+    def _on_edge(self, edge: int, end: int, select: Select) -> Iterator[Cause | None]:
+        """What sets the bank before the operation at `end`, latest first. None sets it right."""
+        payload, bank = self._lowered.payloads[edge], select.bank
         if payload and payload.effect and bank.window in payload.effect.windows:
-            if payload.statement is self._placed.function.body:  # the bank is known on entry
-                return True, None if bank in payload.effect.leaves else self._entry(bank)
-            return True, None if bank in self._states.left_by(payload) else self._effect(payload)
+            left = self._states(self._placed).left_by(payload)
+            if bank in left or payload.kind is not EdgeKind.ENTRY:
+                yield None if bank in left else self._effect(payload, payload.effect, left, bank)
         schedule = self._placed.schedule(edge)
         for position in reversed(range(end)):
+            access: tuple[Bank, Span | None] | None
             access = next((n for n in schedule[position].needs if n[0].window == bank.window), None)
             if other := self._selects.get((edge, position, bank.window)):
-                access = access or (
-                    other.bank,
-                    other.serves or Span(*[schedule[position].token] * 2),
-                )
+                access = access or (other.bank, other.serves)
             if access:
-                return True, None if access[0] == bank else self._rival(*access, select)
-        return False, None
+                where = self._unit.tokens.location(
+                    access[1].first if access[1] else schedule[position].token
+                )
+                yield None if access[0] == bank else self._rival(*access, where, select)
 
-    def _rival(self, bank: Bank, access: Span, select: Select) -> Cause:
-        tokens, spaces = self._unit.tokens, self._unit.spaces
-        served = f"'{tokens.quote(*select.serves)}'" if select.serves else "what the caller uses"
-        remedy = f"keep '{tokens.quote(*access)}' and {served} in one bank"
-        if spaces[bank.name].const != spaces[select.bank.name].const:
-            remedy = (
-                f"if {bank.name} and {select.bank.name} are seen through separate windows, say so"
-                " in a bank model"
-            )
-        reason = f"'{tokens.quote(*access)}' needs {bank.name} in the same window"
-        return Cause(tokens.location(access.first), reason, remedy)
+    def _rival(self, bank: Bank, access: Span | None, where: Location, select: Select) -> Cause:
+        quote, spaces, wanted = self._unit.tokens.quote, self._unit.spaces, select.bank.name
+        what = f"'{quote(*access)}'" if access else "the caller"
+        reason = f"{what} needs {bank.name} in the same window"
+        if self._placement.calls is None or access is None:
+            return Cause(where, reason)
+        if spaces[bank.name].const == spaces[wanted].const:
+            return Cause(where, reason, (f"move {what} from {bank.name} to {wanted}",))
+        remedy = (
+            f"if {bank.name} and {wanted} are seen through separate windows, say so in a bank model"
+        )
+        return Cause(where, reason, (remedy,), hides_more=True)
 
-    def _entry(self, bank: Bank) -> Cause | None:
-        function = self._placed.function
-        symbol, name = function.symbol, f"{function.name}()"
-        if bank in self._placed.expects:
-            return None
+    def _entry(self, bank: Bank) -> Cause:
+        symbol, name = self._placed.function.symbol, f"{self._placed.function.name}()"
+        where = self._unit.tokens.location(symbol.token)
         if symbol.has("__interrupt"):
-            reason, remedy = "an interrupt can come under any bank", "keep its data out of banks"
-        elif symbol.storage is not Storage.STATIC:
-            reason = f"other files can call {name}, under any bank"
-            remedy = f"make {name} static, so that its callers can provide the bank"
-        elif symbol.address_taken:
-            reason = f"{name} can be called through a pointer or from assembly, under any bank"
-            remedy = f"call {name} only by its name"
-        else:
-            reason = f"{name} is not always called under {bank.name}"
-            remedy = f"call it where {bank.name} is in force already"
-        return Cause(self._unit.tokens.location(symbol.token), reason, remedy)
+            return Cause(where, "an interrupt can come under any bank")
+        if symbol.address_taken:
+            return Cause(
+                where, f"{name} can be called through a pointer or from assembly, under any bank"
+            )
+        if symbol.storage is Storage.STATIC:
+            return Cause(where, f"{name} is not always called under {bank.name}")
+        remedies = (f"make {name} static, since its callers here have {bank.name} in force",)
+        return Cause(
+            where,
+            f"other files can call {name}, under any bank",
+            remedies * self._callers_provide(bank),
+        )
 
-    def _effect(self, payload: FlowEdge) -> Cause:
-        node = payload.cause
-        where = self._unit.tokens.location((node or payload.statement).first)
-        if node is None:
-            reason = "the values of a designated initialiser are evaluated in no set order"
-            return Cause(where, reason, "write the values in order, without designators")
-        if node.op is Op.ASSEMBLY:
-            remedy = "move it to a function of its own, and list that under keeps_bank"
-            return Cause(where, "inline assembly may change the bank", remedy)
-        if node.op is not Op.CALL:
-            reason = f"'{self._unit.quote(node)}' may write the bank register"
-            return Cause(where, reason, "leave the selects to sdcc-pcsp")
-        return Cause(where, *self._call(node, self._states.left_by(payload)))
+    def _callers_provide(self, bank: Bank) -> bool:
+        calls, function = self._placement.calls, self._placed.function
+        if not (calls and calls.callers_may_select(function)) or bank in self._placed.barred:
+            return False
+        return all(
+            bank in self._states(caller).at(source)
+            for caller in self._placement.functions
+            if caller.function in calls.graph.callers[function]
+            for (source, _), edge in zip(
+                caller.lowered.graph.edges, caller.lowered.payloads, strict=True
+            )
+            if edge and edge.effect and edge.effect.callee is function
+        )
 
-    def _call(self, call: Expr, left: list[Bank]) -> tuple[str, str]:
-        calls, symbol = self._placement.calls, call.callee
-        if symbol is None:
-            return "a call through a pointer may change the bank", "call the function by its name"
-        name, body = f"{symbol.name}()", calls.body_of(call)
-        if symbol.name in calls.layout.by_selector:
-            return f"{name} selects another bank", "leave the selects to sdcc-pcsp"
-        if body is None and symbol.name in self._unit.functions:
-            reason = f"{name} is __banked or __naked, so its C does not tell what it does"
-            return reason, "keep the accesses on one side of the call"
-        if body is None:
-            remedy = f"use a whole-program summary, or list {symbol.name} under keeps_bank"
-            return f"we cannot see the body of {name}, so it may change the bank", remedy
-        if calls.of[body].writes_device or not calls.of[body].disturbs:
-            writer = name if calls.of[body].writes_device else f"{self._placed.function.name}()"
-            reason = f"{writer} writes to a device, which for all we know is the bank register"
-            return reason, "list the window's `registers` in a bank model"
-        if left:
-            return f"{name} leaves {left[0].name}", f"keep what {name} uses in the bank needed here"
-        return f"{name} leaves no one bank on every path", f"see the accesses and calls in {name}"
+    def _effect(self, edge: FlowEdge, effect: Effect, left: list[Bank], wanted: Bank) -> Cause:
+        node = edge.cause or edge.statement
+        where = self._unit.tokens.location(node.first)
+        name = edge.cause.callee.name if edge.cause and edge.cause.callee else ""
+        words = {"name": name, "text": self._unit.quote(node)}
+        own = effect.reason & ~Reason.CALLEE
+        devices = Reason.DEVICE | Reason.ANY_DEVICE
+        if Reason.CALLEE in effect.reason and (not own or own & ~devices):
+            other = next((bank for bank in left if bank.window == wanted.window), None)
+            if other is None:
+                return Cause(where, f"{name}() leaves no one bank on every path")
+            remedies = (f"move what {name}() uses from {other.name} to {wanted.name}",)
+            return Cause(where, f"{name}() leaves {other.name}", remedies * (own is Reason.ACCESS))
+        reason = next((text for flag, text in _REASONS.items() if flag in own), "")
+        calls, function = self._placement.calls, self._placed.function
+        writer = function.name if calls and calls.semantics[function].writes_device else name
+        reason = (
+            reason.format(**words)
+            or f"{writer}() writes to a device, which may be the bank register"
+        )
+        if not all(flag in _REMEDIES for flag in own):
+            return Cause(where, reason)
+        return Cause(
+            where, reason, tuple(_REMEDIES[flag].format(**words) for flag in own), hides_more=True
+        )

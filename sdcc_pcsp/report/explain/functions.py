@@ -25,6 +25,7 @@ class Note(NamedTuple):
     serves: str
     cost: str
     causes: list[Cause]
+    remedy: str  # "" if none is known
 
 
 class Line(NamedTuple):
@@ -43,10 +44,17 @@ class FunctionReport(NamedTuple):
     tree: Branch
 
 
-def report_on(placement: Placement, placed: FunctionPlacement, verdict: Verdict) -> FunctionReport:
-    unit, function = placement.unit, placed.function
-    states = BanksInForce(placed, placement.calls, verdict.leaves)
-    causes = Causes(placement, placed, states)
+def reports_on(
+    placement: Placement, functions: Sequence[FunctionPlacement], verdict: Verdict
+) -> list[FunctionReport]:
+    states = cache(lambda placed: BanksInForce(placement, placed, verdict.leaves))
+    return [_report(placement.unit, f, states(f), Causes(placement, f, states)) for f in functions]
+
+
+def _report(
+    unit: Unit, placed: FunctionPlacement, states: BanksInForce, causes: Causes
+) -> FunctionReport:
+    function = placed.function
     moments = list(states.moments())
     file, first = unit.tokens.location(function.first)
     last = max(first, unit.tokens.location(function.body.last).line)
@@ -97,7 +105,9 @@ def _note(unit: Unit, placed: FunctionPlacement, select: Select, causes: Causes)
         f"{', inlined' * select.inline}; runs {runs} a call"
     )
     location = unit.tokens.location(placed.token(select))
-    return Note(location, select.bank.name, serves, cost, causes.of(select))
+    return Note(
+        location, select.bank.name, serves, cost, causes.nearest(select), causes.remedy(select)
+    )
 
 
 def _summary(placed: FunctionPlacement) -> str:

@@ -35,4 +35,5 @@ def _lines(report: FunctionReport, palette: Palette) -> Iterator[Text]:
             for cause in note.causes:
                 reason = f"  because {cause.reason} (line {cause.location.line})"
                 yield Text.assemble(gutter, printable(reason))
-                yield Text.assemble(gutter, (printable(f"    to remove it: {cause.remedy}"), "dim"))
+            if note.remedy:
+                yield Text.assemble(gutter, (printable(f"    to remove it: {note.remedy}"), "dim"))

@@ -87,11 +87,9 @@ def _row(line: Line, palette: Palette) -> str:
 
 
 def _note(note: Note, palette: Palette) -> str:
-    causes = "".join(
-        f"<li>Because {_text(cause.reason)} (line {cause.location.line})."
-        f" To remove it: {_text(cause.remedy)}.</li>"
-        for cause in note.causes
-    )
+    items = [f"Because {cause.reason} (line {cause.location.line})." for cause in note.causes]
+    items += [f"To remove it: {note.remedy}."] * bool(note.remedy)
+    causes = "".join(f"<li>{_text(item)}</li>" for item in items)
     bank = _chip(note.bank, [note.bank], palette)
     return f"<b>Select</b> {bank} for {_text(note.serves)}: {note.cost}.<ul>{causes}</ul>"
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sdcc_pcsp.frontend.tree import Unit
-from sdcc_pcsp.ir.operations import FlowEdge, Operation
+from sdcc_pcsp.ir.operations import Operation
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement
 from sdcc_pcsp.report.explain.states import BanksInForce, Moment
-from sdcc_pcsp.target.device import Bank
+from sdcc_pcsp.target.windows import Bank
 
 _NO_EDGE = -1
 
@@ -41,26 +41,19 @@ def flow_boxes(
     for edge, operation, selects, banks in moments:
         boxes += [Box(edge, f"{s.bank.selector}()", (s.bank.name,), True, []) for s in selects]
         if shown := operation.statement or operation.expr:
-            text = _target(placed.lowered.payloads[edge], operation) + unit.quote(shown)
+            text = _target(operation) + unit.quote(shown)
             boxes.append(Box(edge, text, _names(banks), False, []))
-    returns = any(
-        live and target == graph.terminate
-        for live, (_, target) in zip(placed.lowered.reachable, graph.edges, strict=True)
-    )
+    returns = bool(placed.lowered.arriving[graph.terminate])
     boxes.append(Box(_NO_EDGE, "exit", _names(states.at(graph.terminate)) * returns, False, []))
 
     first_box = {box.edge: index for index, box in reversed(list(enumerate(boxes)))}
-    leaving: dict[int, list[int]] = {}
-    for edge, (source, _) in enumerate(graph.edges):
-        if placed.lowered.reachable[edge]:
-            leaving.setdefault(source, []).append(edge)
 
     def next_boxes(vertex: int) -> list[int]:
         found, pending, seen = set(), [vertex], {vertex}
         for current in pending:
             if current == graph.terminate:
                 found.add(len(boxes) - 1)
-            for edge in leaving.get(current, ()):
+            for edge in placed.lowered.leaving[current]:
                 target = graph.edges[edge][1]
                 if edge in first_box:
                     found.add(first_box[edge])
@@ -94,13 +87,11 @@ def spl_tree(placed: FunctionPlacement, boxes: Sequence[Box]) -> Branch:
     return branches[-1]
 
 
-def _target(payload: FlowEdge | None, operation: Operation) -> str:
-    """Where a move's value goes, if its own text does not say."""
+def _target(operation: Operation) -> str:
+    """Where an operation's value goes, if its own text does not say."""
     if operation.temporary:
         return "hold "
-    statement = payload and (payload.statement.init or payload.statement)
-    declarators = statement.declarators if statement and not operation.statement else ()
-    return next((f"{d.symbol.name} = " for d in declarators if d.init is operation.expr), "")
+    return f"{operation.assigns.name} = " if operation.assigns and not operation.statement else ""
 
 
 def _names(banks: Sequence[Bank]) -> tuple[str, ...]:

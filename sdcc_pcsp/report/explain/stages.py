@@ -33,15 +33,16 @@ def tree(unit: Unit) -> Iterator[str]:
 
 
 def calls(placement: Placement) -> Iterator[str]:
-    yield from (f"bank {b.name}: {b.selector}(), window {b.window}" for b in placement.layout.banks)
-    for function, summary in placement.calls.of.items():
-        traits = {
-            f"disturbs {', '.join(sorted(summary.disturbs))}": bool(summary.disturbs),
-            "keeps every bank": not summary.disturbs,
-            "writes a device": summary.writes_device,
-            "may expect a bank": placement.calls.may_expect(function),
-        }
-        yield f"{function.name}(): {'; '.join(trait for trait, has in traits.items() if has)}"
+    yield from (f"bank {b.name}: {b.selector}(), window {b.window}" for b in placement.banks)
+    if known := placement.calls:
+        for function, summary in known.summaries.items():
+            facts = {
+                f"disturbs {', '.join(sorted(summary.disturbs))}": bool(summary.disturbs),
+                "keeps every bank": not summary.disturbs,
+                "writes a device": bool(known.semantics[function].writes_device),
+                "may expect a bank": known.may_expect(function),
+            }
+            yield f"{function.name}(): {'; '.join(fact for fact, holds in facts.items() if holds)}"
 
 
 def graphs(placement: Placement) -> Iterator[str]:

@@ -6,10 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis import dataflow
-from sdcc_pcsp.analysis.summaries import Summaries
 from sdcc_pcsp.ir.operations import FlowEdge, Operation
-from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Select
-from sdcc_pcsp.target.device import Bank
+from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement, Select
+from sdcc_pcsp.target.windows import Bank
 
 
 class Moment(NamedTuple):
@@ -25,11 +24,11 @@ class BanksInForce:
     """A state has a bit for each bank that some path arrives without."""
 
     def __init__(
-        self, placed: FunctionPlacement, calls: Summaries, leaves: Mapping[str, Sequence[str]]
+        self, placement: Placement, placed: FunctionPlacement, leaves: Mapping[str, Sequence[str]]
     ) -> None:
         """`leaves` has the selectors whose banks each function of the file returns with."""
-        self._placed, self._calls, self._leaves = placed, calls, leaves
-        self._bits = {bank: 1 << index for index, bank in enumerate(calls.layout.banks)}
+        self._placed, self._calls, self._leaves = placed, placement.calls, leaves
+        self._bits = {bank: 1 << index for index, bank in enumerate(placement.banks)}
         self._selects: dict[int, list[Select]] = {}
         for select in placed.selects:
             self._selects.setdefault(select.edge, []).append(select)
@@ -54,9 +53,11 @@ class BanksInForce:
         effect = payload.effect
         if effect is None:
             return []
-        callee = effect.callee
-        selectors = self._leaves[callee.name] if callee and self._calls.may_promise(callee) else ()
-        return [*effect.leaves, *(self._calls.layout.by_selector[name] for name in selectors)]
+        callee, calls = effect.callee, self._calls
+        selectors = (
+            self._leaves[callee.name] if callee and calls and calls.may_promise(callee) else ()
+        )
+        return [*effect.leaves, *(bank for bank in self._bits if bank.selector in selectors)]
 
     def _across(self, edge: int, lacking: int) -> int:
         lowered = self._placed.lowered

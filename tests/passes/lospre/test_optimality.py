@@ -5,7 +5,6 @@ from math import inf
 
 import pytest
 
-from sdcc_pcsp.analysis.frequency import frequencies
 from sdcc_pcsp.passes.lospre.elimination import Eliminator
 from sdcc_pcsp.passes.lospre.steps import Steps
 from sdcc_pcsp.pcsp import solver
@@ -66,8 +65,7 @@ def test_stopping_at_a_gate_loses_nothing(by_size):
 
 def test_as_much_control_leaves_a_vertex_as_arrives():
     for steps in all_steps(2, 10, 5):
-        guesses = [step.weight if step else 1.0 for step in steps.graph.payloads]
-        graph, runs = steps.graph, frequencies(steps.graph, guesses, steps.reachable)
+        graph, runs = steps.graph, steps.lowered.frequencies
         for vertex in range(graph.size):
             arrives = sum(runs[edge] for edge in steps.arriving[vertex]) + (vertex == graph.start)
             leaves = sum(runs[edge] for edge in steps.leaving[vertex]) + (vertex == graph.terminate)

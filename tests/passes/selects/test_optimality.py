@@ -71,7 +71,7 @@ def test_nothing_cheaper_is_right(seed, goal):
     cost_model, costs = CostModel(target().costs, goal, placement.selectors), {}
     for edge, payload in enumerate(placed.lowered.payloads):
         for [operation] in payload.schedules if payload else ():
-            for bank in placement.layout.banks[:2] if operation.open else ():
+            for bank in placement.banks[:2] if operation.open else ():
                 costs[edge, bank] = cost_model.select(bank, operation.point, 0, payload.weight).cost
     assert placed.optimal
     start, steps = placed.lowered.graph.start, steps_of(placed.lowered)

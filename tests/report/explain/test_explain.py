@@ -3,6 +3,7 @@ from html.parser import HTMLParser
 
 import pytest
 
+from scripts.rig import BOARD, TESTDATA
 from tests.driver.harness import OURS, run
 
 PRELUDE = """void s0(void); void s1(void); void s2(void); void elsewhere(void); void say(char *);
@@ -29,26 +30,38 @@ def test_the_bank_in_force_stands_beside_each_line(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("code", "reason", "remedy"),
+    ("code", "reason"),
     [
-        ("void f(void) { x = 1; }", "other files can call f()", "make f() static"),
-        ("void f(void) { x = 1; elsewhere(); x = 2; }", "body of elsewhere()", "keeps_bank"),
-        ("void f(void (*p)(void)) { x = 1; p(); x = 2; }", "through a pointer", "by its name"),
-        ('void f(void) { x = 1; __asm__("nop"); x = 2; }', "inline assembly", "of its own"),
-        ("void f(void) { y = x; }", "'x' needs b0", "keep 'x' and 'y' in one bank"),
-        ("void f(char i) { x = table[i]; }", "'table[i]' needs rom", "separate windows"),
-        (
-            "__sfr __at(1) port; static void g(void) { port = 1; } void f(void) { x++; g(); x++; }",
-            "g() writes to a device",
-            "`registers`",
-        ),
+        ("void f(void) { x = 1; }", "other files can call f()"),
+        ("void f(void) { x = 1; elsewhere(); x = 2; }", "body of elsewhere()"),
+        ("void f(void (*p)(void)) { x = 1; p(); x = 2; }", "through a pointer"),
+        ('void f(void) { x = 1; __asm__("nop"); x = 2; }', "inline assembly"),
+        ("void f(void) { y = x; }", "'x' needs b0"),
+        ("void f(char i) { x = table[i]; }", "'table[i]' needs rom"),
+        ("void g(void) __banked; void f(void) { x++; g(); x++; }", "g() is __banked"),
+        ("void f(void) { char a[] = {[1] = x, [0] = y}; say(a); }", "designated initialiser"),
+        ("__sfr __at(1) p; void g(void) { p = 1; } void f(void) { x++; g(); x++; }", "g() writes"),
     ],
 )
-def test_each_select_has_its_cause_and_a_remedy(tmp_path, code, reason, remedy):
+def test_each_select_has_its_cause(tmp_path, code, reason):
     listing = explain(tmp_path, code, "--function", "f").stdout.decode()
+    assert re.search(f"because .*{re.escape(reason)}", listing)
+
+
+def test_a_folded_conditional_is_not_taken_for_an_initialiser(tmp_path):
+    code = "b0 unsigned char u, v; char r; void f(void) { r = (u >= 0) ? v : 3; v = 2; }"
+    listing = explain(tmp_path, code).stdout.decode()
+    assert "because SDCC may fold this ?:" in listing and "designated" not in listing
+
+
+def test_selects_that_alternate_in_a_loop_are_blamed_on_each_other(tmp_path):
+    source = str(TESTDATA / "workloads" / "run_length.c")
+    command = [OURS, "explain", "-mz80", f"-I{BOARD}", source, "--function", "count_equal"]
+    listing = run(command, tmp_path, {}).stdout.decode()
     assert re.search(
-        rf"because .*{re.escape(reason)}.*\n.*remove it: .*{re.escape(remedy)}", listing
+        r"select bank0 .*\n.*because 'unpacked\[i\]' needs bank2 .*\n.*select bank2", listing
     )
+    assert "to remove it: move" in listing and "static" not in listing
 
 
 def test_a_function_without_banks_can_be_shown_and_a_misspelt_one_is_suggested(tmp_path):

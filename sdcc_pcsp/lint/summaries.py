@@ -1,4 +1,4 @@
-"""What each function, with all that it calls, asks of the banks, whatever path it takes.
+"""The lint's function summaries: what each function needs of the banks, whichever path it takes.
 
 Most functions select nothing. Under a bank that meets their needs they can be passed over, and
 that is what keeps the analysis fast.
@@ -6,65 +6,57 @@ that is what keeps the analysis fast.
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 from sdcc_pcsp.analysis import library
+from sdcc_pcsp.analysis.call_graph import CallGraph
+from sdcc_pcsp.analysis.hand_selects import stored_name
+from sdcc_pcsp.analysis.summaries import FunctionSummary
 from sdcc_pcsp.frontend.lvalues import is_device
 from sdcc_pcsp.frontend.tree import LOOPS, Expr, Kind, Op, Stmt
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.lint.areas import Areas
-from sdcc_pcsp.lint.device import Device
 from sdcc_pcsp.lint.program import Program, Routine, TranslationUnit
-from sdcc_pcsp.lint.selects import HandSelect, stored_name
-from sdcc_pcsp.lint.values import Visibility
+from sdcc_pcsp.lint.values import Var
+from sdcc_pcsp.target.device import Device
+from sdcc_pcsp.target.windows import Visibility
 
 SMALL = 150  # nodes of a function that may be followed for its result or its stores alone
 
 
 @dataclass(eq=False)
-class Demand:
-    needs: set[Visibility] = field(default_factory=set)  # of the banks that it is entered with
-    loses: set[int] = field(default_factory=set)  # cells that unseen code may change
+class LintSummary(FunctionSummary[Visibility, int]):
+    """`needs` are of the banks that the function is entered with. Windows go by their cells."""
+
     selecting: bool = False
     path_dependent: bool = False  # only its paths can tell what it does
-    simple: bool = False  # small, and without loops
-    dereferences: bool = False
-
-    def size(self) -> tuple[int, ...]:
-        flags = (self.selecting, self.path_dependent, self.simple, self.dereferences)
-        return (len(self.needs), len(self.loses), *flags)
+    large: bool = False  # or it has a loop
+    uses: set[Var] = field(default_factory=set)  # other than locals
+    changes: set[Var] = field(default_factory=set)
 
 
-class Demands:
+class Summariser:
+    """Scans each function. `close` then gives it what its callees do."""
+
     def __init__(
-        self,
-        program: Program,
-        device: Device,
-        areas: Areas,
-        bodies: Mapping[Routine, tuple[Sequence[Expr], Mapping[Expr, HandSelect]]],
+        self, program: Program, device: Device, areas: Areas, routines: Sequence[Routine]
     ) -> None:
         self._program, self._device, self._areas = program, device, areas
-        self.of: dict[Routine, Demand] = defaultdict(Demand)
-        self.callers: dict[Routine, set[Routine]] = defaultdict(set)
-        self.callees: dict[Routine, set[Routine]] = defaultdict(set)
+        self.of = {routine: LintSummary() for routine in program.routines}
         self.escaped: set[Routine] = set()  # their address is taken
+        self._callees: dict[Routine, list[Routine]] = {routine: [] for routine in self.of}
         self._unmapped = {c.index for c in device.cells if c.window.holds and not c.has_mapper}
         self._pointed_at: dict[Expr, set[Visibility]] = {}  # by an initialiser
-        for each in program.initialised if bodies else ():
+        for each in program.initialised if routines else ():
             if each.init:
                 self._pointed_at[each.init] = self._places(each.file, None, each.init.walk())
-        for routine, (nodes, selects) in bodies.items():
-            self._scan(routine, nodes, selects)
-        pending = dict.fromkeys(bodies)
-        while pending:
-            callee, _ = pending.popitem()
-            for caller in self.callers[callee]:
-                before = self.of[caller].size()
-                self._inherit(caller, self.of[callee])
-                if before != self.of[caller].size():
-                    pending[caller] = None
+        for routine in routines:
+            self._scan(routine)
+        self.graph = CallGraph(self._callees)
+
+    def close(self) -> None:
+        self.graph.propagate(lambda caller, callee: self._absorb(caller, self.of[callee]))
 
     def _places(
         self, file: TranslationUnit, inside: Routine | None, nodes: Iterable[Expr]
@@ -86,25 +78,24 @@ class Demands:
         is_function = symbol and symbol.type.shape is Shape.FUNCTION
         return self._program.routine(file, symbol) if symbol and is_function else None
 
-    def _scan(
-        self, routine: Routine, nodes: Sequence[Expr], selects: Mapping[Expr, HandSelect]
-    ) -> None:
-        file, device = routine.file, self._device
-        loops = [each for each in routine.function.body.walk() if each.kind in LOOPS]
-        own = Demand(self._places(file, routine, nodes))
-        own.selecting = any(select.cells for select in selects.values())
-        own.loses = {cell.index for select in selects.values() for cell in select.disturbs}
+    def _scan(self, routine: Routine) -> None:
+        file, device, nodes = routine.file, self._device, routine.function.nodes
+        loops = [each for each in routine.function.statements if each.kind in LOOPS]
+        selects = routine.selects.values()
+        own = LintSummary(self._places(file, routine, nodes))
+        own.selecting = any(select.cells for select in selects)
+        own.disturbs = {cell.index for s in selects for cell in s.disturbs + s.opaque}
         own.path_dependent = own.selecting or bool(file.unit.spaces) or any(map(_never_ends, loops))
-        own.simple = self.of[routine].simple = len(nodes) < SMALL and not loops
+        own.large = len(nodes) >= SMALL or bool(loops)
         for node in nodes:
             if node.op is Op.CALL:
                 self._scan_call(routine, node, own)
             elif node.op is Op.DEREF:
-                own.dereferences = True
+                own.sees_window = True
             elif node.op is Op.LOAD and node.operands[0].type.volatile:
                 own.path_dependent |= bool(device.register_effect(node.operands[0]))
             elif node.op is Op.ASSIGN and is_device(node.operands[0]):
-                own.loses |= self._unmapped
+                own.disturbs |= self._unmapped
                 name, value = stored_name(node), node.operands[1].value
                 for cell in device.cells:
                     if (
@@ -113,9 +104,9 @@ class Demands:
                         and value is not None
                     ):
                         cell.stacked &= bool(value & 1)
-        self._inherit(routine, own)
+        self._absorb(routine, own)
 
-    def _scan_call(self, routine: Routine, node: Expr, own: Demand) -> None:
+    def _scan_call(self, routine: Routine, node: Expr, own: LintSummary) -> None:
         file, symbol, cells = routine.file, node.callee, self._device.cells
         if symbol is None or symbol.noreturn or symbol.name in library.NEVER_RETURN:
             own.path_dependent = True
@@ -130,28 +121,26 @@ class Demands:
         elif callee and callee.place and callee.place != routine.place:
             own.path_dependent = True
         elif not callee:
-            own.dereferences = True
+            own.sees_window = True
             callee = self._program.routine_named(file, library.HOOKS.get(symbol.name, ""))
             if not callee and symbol.name not in library.PURE:
-                own.loses |= {c.index for c in cells if library.may_switch(symbol.name, c.window)}
+                own.disturbs |= {
+                    c.index for c in cells if library.may_switch(symbol.name, c.window)
+                }
         if callee:
-            self.callers[callee].add(routine)
-            self.callees[routine].add(callee)
+            self._callees[routine].append(callee)
         if any(symbol.name in cell.window.installers for cell in cells):
             for part in node.walk():
                 if part.op is Op.ADDRESS and (installed := self._addressed(file, part)):
                     installed.handler = True
 
-    def _inherit(self, routine: Routine, inner: Demand) -> None:
+    def _absorb(self, routine: Routine, inner: LintSummary) -> bool:
         """Code in a bank has that bank throughout, which settles what is needed of its window."""
-        own, home = self.of[routine], routine.place
-        settled = {need for need in inner.needs if home and need.cell == home.cell}
-        own.path_dependent |= inner.path_dependent or any(need != home for need in settled)
-        own.needs |= inner.needs - settled
-        own.loses |= inner.loses
-        own.selecting |= inner.selecting
-        own.simple &= inner.simple
-        own.dereferences |= inner.dereferences
+        home = routine.place
+        if settled := {need for need in inner.needs if home and need.cell == home.cell}:
+            elsewhere = inner.path_dependent or settled != {home}
+            inner = replace(inner, needs=inner.needs - settled, path_dependent=elsewhere)
+        return self.of[routine].absorb(inner)
 
 
 def _never_ends(loop: Stmt) -> bool:
