@@ -9,7 +9,7 @@ from sdcc_pcsp.analysis import dataflow
 from sdcc_pcsp.analysis.effects import Effect, Reason
 from sdcc_pcsp.errors import Location
 from sdcc_pcsp.frontend.tokens import Span
-from sdcc_pcsp.frontend.tree import Storage
+from sdcc_pcsp.frontend.tree import Function, Storage
 from sdcc_pcsp.ir.operations import EdgeKind, FlowEdge
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement, Select
 from sdcc_pcsp.report.explain.states import BanksInForce
@@ -152,15 +152,16 @@ class Causes:
         calls, function = self._placement.calls, self._placed.function
         if not (calls and calls.callers_may_select(function)) or bank in self._placed.barred:
             return False
-        return all(
-            bank in self._states(caller).at(source)
+        return all(bank in self._states(caller).at(at) for caller, at in self._calls_of(function))
+
+    def _calls_of(self, callee: Function | None) -> list[tuple[FunctionPlacement, int]]:
+        """Each with the vertex before it."""
+        return [
+            (caller, caller.lowered.graph.edges[number][0])
             for caller in self._placement.functions
-            if caller.function in calls.graph.callers[function]
-            for (source, _), edge in zip(
-                caller.lowered.graph.edges, caller.lowered.payloads, strict=True
-            )
-            if edge and edge.effect and edge.effect.callee is function
-        )
+            for number, edge in enumerate(caller.lowered.payloads)
+            if edge and edge.effect and edge.effect.callee is callee
+        ]
 
     def _effect(self, edge: FlowEdge, effect: Effect, left: list[Bank], wanted: Bank) -> Cause:
         node = edge.cause or edge.statement
@@ -173,11 +174,15 @@ class Causes:
             other = next((bank for bank in left if bank.window == wanted.window), None)
             if other is None:
                 return Cause(where, f"{name}() leaves no one bank on every path")
+            # With several calls, it may pay to leave the bank that the others want.
+            is_sure = own is Reason.ACCESS and len(self._calls_of(effect.callee)) == 1
             remedies = (f"move what {name}() uses from {other.name} to {wanted.name}",)
-            return Cause(where, f"{name}() leaves {other.name}", remedies * (own is Reason.ACCESS))
+            return Cause(where, f"{name}() leaves {other.name}", remedies * is_sure)
         reason = next((text for flag, text in _REASONS.items() if flag in own), "")
         calls, function = self._placement.calls, self._placed.function
-        writer = function.name if calls and calls.semantics[function].writes_device else name
+        writes = calls.semantics[function].writes_device if calls else Reason.NONE
+        own |= writes if own is Reason.ASSEMBLY else Reason.NONE  # the remedy makes it a call
+        writer = function.name if writes else name
         reason = (
             reason.format(**words)
             or f"{writer}() writes to a device, which may be the bank register"

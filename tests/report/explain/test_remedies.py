@@ -89,7 +89,7 @@ class Program:
         registers = '\nregisters = ["mapper"]' * self.registers
         windows = [f'name = "rom"\nspaces = ["rom"]{registers}'] * self.windows
         models = model(folder, *windows, f'name = "default"{registers}')
-        code = objects + "\n".join(self.functions.values())
+        code = objects + re.sub("[;{}]", "\\g<0>\n", "".join(self.functions.values()))
         done = translate(
             code, opening=OPENING, models=models, keeps_bank=tuple(self.keeps), goal="size"
         )
@@ -107,8 +107,8 @@ def test_each_remedy_removes_its_select(tmp_path):
             for change in note.remedy.split("; and "):
                 program.apply(change)
                 applied[next(kind for kind in KINDS if change.startswith(kind))] += 1
-            left = [(f, n.bank, n.serves) for f, n in program.notes(tmp_path)]
-            assert (function, note.bank, note.serves) not in left, (seed, note)
+            left = [(f, n.bank, n.location) for f, n in program.notes(tmp_path)]
+            assert (function, note.bank, note.location) not in left, (seed, note)
     assert set(applied) == set(KINDS)
 
 
