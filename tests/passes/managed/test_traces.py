@@ -50,3 +50,22 @@ def test_handlers_with_and_without_a_page_stack(name, tmp_path):
     assert [(bank, value) for _, bank, _, value in after.accesses[:4]] == [
         (0, 3), (0, 1), (1, 2), (0, 4),
     ]  # fmt: skip
+
+
+FOLDED = """#include "device.h"
+byte u, r;
+void f(void) { if ((TMR2L | 1) && (TMR3CF >= 0 ? TMR3CN : TMR4H)) r = 1; }
+void g(void) { TMR2L = 1; r = u ? TMR2L : (TMR3CF >= 0 ? TMR3CN : TMR4H); }
+void h(void) { TMR3CN = 1; TMR2L = 1; while (TMR3CF >= 0 ? TMR3CN : TMR4H) TMR3CN = 0, TMR2L = 1; }
+void k(void) { TMR2L = 1; if (TMR2L && (TMR3CF & 1 ? TMR3CN : TMR3CN)) r = 1; }
+void l(void) { TMR2L = 1; r = !u && (TMR3CF >= 0 ? TMR3CN : TMR3CF); }
+void m(void) { TMR3CN = 1; if (TMR2L && (u >= 0 ? TMR3CN : TMR3CF) && TMR4H) r = 1; }
+void run(byte x) { u = x & 0; f(); g(); h(); k(); l(); m(); }
+"""
+
+
+def test_no_select_is_lost_with_a_conditional_that_sdcc_folds(tmp_path):
+    after = run(DEVICES["f120"], FOLDED, tmp_path, managed=True)
+    pages = {(address, bank) for _, bank, address, _ in after.accesses if bank is not None}
+    # The caller probes 0xCD under every page.
+    assert {each for each in pages if each[0] != 0xCD} - {(0xC9, 1)} == {(0xCC, 0), (0xC8, 1)}
