@@ -85,9 +85,9 @@ class Interpreter:
             state = self._banking.lose(state.knowing({}), lost) if lost else state
             return [(self._banking.settle(self._frame, state, None), None)]
         if op is not Op.CALL:
-            return [(s, operate(node, found)) for s, found in self._all(operands, state)]
+            return [(s, operate(node, found)) for s, found in self._operands(node, state)]
         outcomes: Outcomes = []
-        for s, found in self._all(operands, state):
+        for s, found in self._operands(node, state):
             if node in self._selects:
                 outcomes.append(
                     (self._banking.select(self._frame, s, self._selects[node], found[1]), None)
@@ -96,17 +96,18 @@ class Interpreter:
                 outcomes += self._call(self._frame, s, node, found)
         return outcomes
 
-    def _all(
-        self, nodes: Sequence[Expr], state: PathState
-    ) -> list[tuple[PathState, tuple[Value, ...]]]:
-        found: list[tuple[PathState, tuple[Value, ...]]] = [(state, ())]
-        for node in nodes:
+    def _operands(self, parent: Expr, state: PathState) -> list[tuple[PathState, list[Value]]]:
+        """Their values come in the order of the text, whichever was evaluated first."""
+        found: list[tuple[PathState, dict[Expr, Value]]] = [(state, {})]
+        for node in parent.in_evaluation_order():
             found = [
-                (s, (*so_far, v)) for each, so_far in found for s, v in self._operand(node, each)
+                (s, known | {node: v})
+                for each, known in found
+                for s, v in self._operand(node, each)
             ]
             if len(found) > MOST_OUTCOMES:
-                found = [(s, (None,) * len(found[0][1])) for s in fewer([s for s, _ in found])]
-        return found
+                found = [(s, {}) for s in fewer([s for s, _ in found])]
+        return [(s, [known.get(node) for node in parent.operands]) for s, known in found]
 
     def _operand(self, node: Expr, state: PathState) -> Outcomes:
         """A function that is called stands for its address, even behind `*`."""
@@ -143,7 +144,7 @@ class Interpreter:
             ]
         if node.op is not Op.DEREF:
             return [(s, Spot()) for s, _ in self.value(node, state)]
-        return [(s, self._through(node, *found)) for s, found in self._all(node.operands, state)]
+        return [(s, self._through(node, *found)) for s, found in self._operands(node, state)]
 
     def _through(self, node: Expr, pointer: Value, index: Value = 0) -> Spot:
         if not isinstance(pointer, Address):
@@ -217,10 +218,9 @@ class Interpreter:
 
     def _assign(self, node: Expr, state: PathState) -> Outcomes:
         target, sign, outcomes = node.operands[0], node.text.lstrip("p")[:-1], []
-        for each, given in (
-            self.value(node.operands[1], state) if node.op is Op.ASSIGN else [(state, 1)]
-        ):
-            for s, spot in self._locate(target, each):
+        is_assignment = node.op is Op.ASSIGN
+        for each, spot in self._locate(target, state):
+            for s, given in self.value(node.operands[1], each) if is_assignment else [(each, 1)]:
                 s = self._touch(target, spot, s)
                 old = self._contents(target, spot, s) if sign else None
                 working = node.type if node.type.shape is Shape.POINTER else types.LLONG

@@ -25,6 +25,15 @@ void f(u8 n) {
     default: TMR2CN = 0;
     }
 }
+== arguments go from right to left
+void use(u8 a, u8 b) __reentrant {}
+static u8 leave(void) { SFRPAGE = CONFIG_PAGE; return 1; }
+void f(void) { SFRPAGE = UART0_PAGE; use(SBUF0, leave()); } //! error wrong-bank
+== a target is found before its value
+static u8 seen[4];
+static u8 leave(void) { SFRPAGE = CONFIG_PAGE; return 1; }
+void f(void) { SFRPAGE = 0; seen[leave()] = SBUF0; } //! error wrong-bank
+void g(void) { SFRPAGE = 0; seen[SBUF0] = leave(); }
 == fall through
 void f(u8 n) {
     SFRPAGE = 0;
