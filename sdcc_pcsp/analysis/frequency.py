@@ -1,7 +1,7 @@
-"""How often each edge runs, such that no more control leaves a vertex than arrives at it.
+"""How often each edge runs, given a guess at the chance of each branch.
 
-The frontend's weights do not add up round a `break` or a backward `goto`. Moving a computation
-across such a place would seem to save something. So only their ratios at branches are taken.
+As much control leaves a vertex as arrives at it. Otherwise moving code across that vertex would
+seem to save something.
 """
 
 from __future__ import annotations

@@ -85,8 +85,11 @@ def _hand_written(routine: Routine, result: LintResult) -> Selects:
     if not selects:
         return []
     with deep_recursion(routine.file.path):
-        edges = filter(None, control_flow(routine.function).graph.payloads)
-    weights = {node: edge.weight for edge in edges if edge.expr for node in edge.expr.walk()}
+        lowered = control_flow(routine.function)
+    edges = zip(lowered.payloads, lowered.frequencies, strict=True)
+    weights = {
+        node: runs for edge, runs in edges if edge and edge.expr for node in edge.expr.walk()
+    }
     costs = routine.file.target.costs
     prices = (
         costs.call

@@ -15,36 +15,33 @@ Part = spl.Part[FlowEdge]
 
 
 class Destination:
-    """Somewhere to jump to, and how often that happens. A loop's B and C need no label."""
+    """Somewhere to jump to. A loop's B and C need no label."""
 
     def __init__(self, kind: spl.Kind = "jump") -> None:
         self.kind = kind
-        self.weight = 0.0
 
 
 class BranchBuilder:
-    """`weight` is how often the point being built is reached for each call of the function.
+    """`statement` is the innermost one round what is being built.
 
-    `statement` is the innermost statement round it. With `whole`, each full expression is one edge.
+    With `whole`, each full expression is one edge, and only statements branch.
     """
 
     def __init__(self, body: Stmt, *, whole: bool) -> None:
-        self.whole = whole
-        self.weight = 1.0
-        self.statement = body
+        self.statement, self.whole = body, whole
 
-    def straight(self, expr: Expr, site: InsertionPoint, assigns: Symbol | None) -> Part:
+    def straight(self, expr: Expr, point: InsertionPoint, assigns: Symbol | None) -> Part:
         """The part for an expression whose outermost operator does not branch."""
-        operation = Operation(site, expr=expr, assigns=assigns, usage=usage(expr, assigns))
-        return spl.atom(FlowEdge(EdgeKind.RUN, self.statement, self.weight, ((operation,),)))
+        operation = Operation(point, expr=expr, assigns=assigns, usage=usage(expr, assigns))
+        return spl.atom(FlowEdge(EdgeKind.RUN, self.statement, ((operation,),)))
 
     def evaluate(
-        self, expr: Expr, site: InsertionPoint | None = None, assigns: Symbol | None = None
+        self, expr: Expr, point: InsertionPoint | None = None, assigns: Symbol | None = None
     ) -> Part:
-        """`site` comes just before the expression; `assigns` is what it initialises."""
+        """`point` comes just before the expression; `assigns` is what it initialises."""
         if expr.op not in SEQUENCED or assigns or self.whole:
-            return self.straight(expr, site or InsertionPoint(Position.PREFIX, expr), assigns)
-        before = [self.pass_through(site)] if site else []
+            return self.straight(expr, point or InsertionPoint(Position.PREFIX, expr), assigns)
+        before = [self.pass_through(point)] if point else []
         return spl.series(*before, self.sequence(expr))
 
     def sequence(self, expr: Expr) -> Part:
@@ -56,7 +53,7 @@ class BranchBuilder:
             return self.choose(test, likelihood.chance(test), yes, no, None)
         done = Destination()
         shortcut = self.branch(test, likelihood.chance(test), expr.text == "||", done)
-        return spl.series(shortcut, self.evaluate(rest[0]), self.arrive(done))
+        return spl.series(shortcut, self.evaluate(rest[0]), spl.label(done))
 
     def choose(
         self,
@@ -64,24 +61,18 @@ class BranchBuilder:
         chance: float,
         yes: Callable[[], Part],
         no: Callable[[], Part],
-        site: InsertionPoint | None,
+        point: InsertionPoint | None,
     ) -> Part:
-        """One of two parts. With a `site` they are statements, which have sites of their own."""
+        """One of two parts. With a `point` they are statements, which have points of their own."""
         if self._is_compound(test) or test.op is Op.LITERAL:
             otherwise, done = Destination(), Destination()
-            parts = [self.pass_through(site), self.branch(test, chance, False, otherwise), yes()]
-            parts += [self.go(done), self.arrive(otherwise), no(), self.arrive(done)]
-            return spl.series(*parts)
-        evaluated, reached = self.evaluate(test, site), self.weight
-        arms, joined = [], 0.0
-        for place, share, arm in ((Position.TRUE, chance, yes), (Position.FALSE, 1 - chance, no)):
-            self.weight = reached * share
-            entered = self.pass_through(
-                None if site else InsertionPoint(place, test), place is Position.TRUE
-            )
-            arms.append(spl.series(entered, arm()))
-            joined += self.weight
-        self.weight = joined
+            parts = [self.pass_through(point), self.branch(test, chance, False, otherwise), yes()]
+            return spl.series(*parts, self.go(done), spl.label(otherwise), no(), spl.label(done))
+        evaluated = self.evaluate(test, point)
+        arms = [
+            spl.series(spl.atom(self._way_out(test, chance, truth, has_point=not point)), arm())
+            for truth, arm in ((True, yes), (False, no))
+        ]
         return spl.series(evaluated, spl.parallel(*arms))
 
     def branch(self, test: Expr, chance: float, when: bool, to: Destination) -> Part:
@@ -89,16 +80,9 @@ class BranchBuilder:
         if test.op is Op.LITERAL and test.value is not None:
             return self.go(to) if bool(test.value) == when else spl.atom()
         if not self._is_compound(test):
-            evaluated, reached = self.evaluate(test), self.weight
-            taken, kept = (
-                (Position.TRUE, Position.FALSE) if when else (Position.FALSE, Position.TRUE)
-            )
-            self.weight = jumps = reached * (chance if when else 1 - chance)
-            away = self.go(to, InsertionPoint(taken, test), when)
-            self.weight = reached - jumps
+            onward, away = (self._way_out(test, chance, truth) for truth in (not when, when))
             return spl.series(
-                evaluated,
-                spl.parallel(self.pass_through(InsertionPoint(kept, test), not when), away),
+                self.evaluate(test), spl.parallel(spl.atom(onward), self.go(to, away))
             )
         if test.op is Op.UNARY:
             return self.branch(test.operands[0], 1 - chance, not when, to)
@@ -107,30 +91,27 @@ class BranchBuilder:
         each = 1 - (1 - chance) ** 0.5 if decides else chance**0.5
         if decides == when:
             return spl.series(self.branch(left, each, when, to), self.branch(right, each, when, to))
-        onward = Destination()
-        parts = [self.branch(left, each, decides, onward), self.branch(right, each, when, to)]
-        return spl.series(*parts, self.arrive(onward))
+        past = Destination()
+        parts = [self.branch(left, each, decides, past), self.branch(right, each, when, to)]
+        return spl.series(*parts, spl.label(past))
 
-    def pass_through(self, site: InsertionPoint | None, truth: bool | None = None) -> Part:
-        return spl.atom(self._point(site, truth))
+    def edge_at(self, point: InsertionPoint | None) -> FlowEdge:
+        return FlowEdge(EdgeKind.POINT, self.statement, ((Operation(point),),) if point else ())
 
-    def go(
-        self, to: Destination, site: InsertionPoint | None = None, truth: bool | None = None
-    ) -> Part:
-        payload = self._point(site, truth)
-        to.weight += self.weight
-        self.weight = 0.0
+    def pass_through(self, point: InsertionPoint | None) -> Part:
+        return spl.atom(self.edge_at(point))
+
+    def go(self, to: Destination, edge: FlowEdge | None = None) -> Part:
         if to.kind == "jump":
-            return spl.jump(to, payload)
-        return spl.break_(payload) if to.kind == "break" else spl.continue_(payload)
+            return spl.jump(to, edge)
+        return spl.break_(edge) if to.kind == "break" else spl.continue_(edge)
 
-    def arrive(self, at: Destination) -> Part:
-        self.weight += at.weight
-        return spl.label(at)
-
-    def _point(self, site: InsertionPoint | None, truth: bool | None) -> FlowEdge:
-        schedules = ((Operation(site),),) if site else ()
-        return FlowEdge(EdgeKind.POINT, self.statement, self.weight, schedules, truth=truth)
+    def _way_out(
+        self, test: Expr, chance: float, truth: bool, *, has_point: bool = True
+    ) -> FlowEdge:
+        point = InsertionPoint(Position.TRUE if truth else Position.FALSE, test)
+        edge = self.edge_at(point if has_point else None)
+        return edge._replace(truth=truth, chance=chance if truth else 1 - chance)
 
     def _is_compound(self, test: Expr) -> bool:
         while test.op is Op.UNARY and test.text == "!":

@@ -10,15 +10,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from sdcc_pcsp.analysis import dataflow
-from sdcc_pcsp.analysis.frequency import USUAL_TRIPS
 from sdcc_pcsp.frontend.tree import LOOPS, Expr, Function, Kind, Op, Stmt, Storage, Symbol
 from sdcc_pcsp.ir import likelihood
 from sdcc_pcsp.ir.branches import BranchBuilder, Destination, Part
 from sdcc_pcsp.ir.operations import EdgeKind, FlowEdge, LoweredFunction
 from sdcc_pcsp.ir.points import InsertionPoint, Position
 from sdcc_pcsp.pcsp import spl
-
-MOST_WEIGHT = 1e6
 
 
 class FlowBuilder(BranchBuilder):
@@ -31,10 +28,9 @@ class FlowBuilder(BranchBuilder):
         self.function = function
         self._mixed_declarations = mixed_declarations
         self._exit = self._break = self._continue = Destination()
-        self._cases: dict[Stmt, Destination] = {}
-        self._labels: dict[str, Destination] = defaultdict(Destination)
-        self._last_goto = {s.label: s.first for s in function.statements if s.kind is Kind.GOTO}
-        self._loop_entered = float("inf")  # the weight of reaching the innermost loop
+
+        self._labels: dict[str | Stmt, Destination] = defaultdict(Destination)
+        self._passes = 0.0  # of the innermost loop, each time that it is reached
 
     def build(self) -> LoweredFunction:
         """The graph starts at the function's entry and terminates where it returns."""
@@ -44,7 +40,7 @@ class FlowBuilder(BranchBuilder):
         return LoweredFunction(self.function, graph, payloads, reachable)
 
     def body(self) -> Part:
-        return spl.series(self.arm(self.function.body), self.arrive(self._exit))
+        return spl.series(self.arm(self.function.body), spl.label(self._exit))
 
     def block(self, items: Sequence[Stmt]) -> Part:
         return spl.series(*[self.lower(item) for item in items])
@@ -72,11 +68,13 @@ class FlowBuilder(BranchBuilder):
             return self._if(statement, expr, before)
         if kind in (Kind.LABEL, Kind.CASE, Kind.CRITICAL):
             opening = self.pass_through(before)
-            arrival = [] if kind is Kind.CRITICAL else [self._arrive_at(statement)]
+            target = (
+                self._labels[statement.label] if kind is Kind.LABEL else self._labels[statement]
+            )
+            arrival: list[Part] = [] if kind is Kind.CRITICAL else [spl.label(target)]
             return spl.series(opening, *arrival, self.block(statement.body))
         opening = self.evaluate(expr, before) if expr else self.pass_through(before)
         if kind is Kind.EXPRESSION and expr and expr.callee and expr.callee.noreturn:
-            self.weight = 0.0
             return spl.series(opening, spl.loop(spl.atom(), endless=True))
         if kind is Kind.EXPRESSION:
             return opening
@@ -104,8 +102,8 @@ class FlowBuilder(BranchBuilder):
     def _if(self, statement: Stmt, test: Expr, before: InsertionPoint) -> Part:
         then, *otherwise = statement.body
         chance = likelihood.chance(test)
-        if likelihood.leaves_loop(then) and self.weight > self._loop_entered:
-            chance = min(chance, 0.5 * self._loop_entered / self.weight)
+        if likelihood.leaves_loop(then) and self._passes > 1:
+            chance = min(chance, 0.5 / self._passes)
 
         def second() -> Part:
             if otherwise:
@@ -123,17 +121,13 @@ class FlowBuilder(BranchBuilder):
         if init and (init.expr or init.declarators):
             parts.append(self.pass_through(InsertionPoint(Position.INIT, loop)))
 
-        outer = self._break, self._continue, self._loop_entered
-        entered, trips = self.weight, likelihood.trips(loop)
+        outer = self._break, self._continue, self._passes
         self._break = Destination("break")
         self._continue = Destination("continue" if loop.kind is Kind.WHILE else "jump")
-        self._loop_entered = entered
-        tests = trips + (loop.kind is not Kind.DO)
-        self.weight = min(entered * tests, MOST_WEIGHT)
-        inside = self._pass_of(loop, 1 - 1 / tests)
-        self.weight = entered if self._break.weight else 0.0
-        self._break, self._continue, self._loop_entered = outer
-        again = FlowEdge(EdgeKind.REPEAT, loop, 1.0)
+        self._passes = likelihood.trips(loop)
+        inside = self._pass_of(loop, 1 - 1 / (self._passes + (loop.kind is not Kind.DO)))
+        self._break, self._continue, self._passes = outer
+        again = FlowEdge(EdgeKind.REPEAT, loop)
         return spl.series(*parts, spl.loop(inside, repeat=again, resume=again, endless=True))
 
     def _pass_of(self, loop: Stmt, chance: float) -> Part:
@@ -145,7 +139,7 @@ class FlowBuilder(BranchBuilder):
         parts = [] if loop.kind is Kind.DO else test()
         parts.append(self.arm(loop.body[0]))
         if loop.kind is not Kind.WHILE:
-            parts.append(self.arrive(self._continue))
+            parts.append(spl.label(self._continue))
         if loop.kind is Kind.DO:
             parts += test()
         elif loop.kind is Kind.FOR:
@@ -155,28 +149,14 @@ class FlowBuilder(BranchBuilder):
 
     def _switch(self, switch: Stmt) -> Part:
         cases, done = _cases_of(switch), Destination()
-        targets = [
-            (self._cases.setdefault(c, Destination()), InsertionPoint(Position.CASE, c))
-            for c in cases
-        ]
+        targets = [(self._labels[case], InsertionPoint(Position.CASE, case)) for case in cases]
         if all(case.expr for case in cases):
             targets.append((done, InsertionPoint(Position.DEFAULT, switch)))
-        share, dispatch = self.weight / len(targets), []
-        for destination, site in targets:
-            self.weight = share
-            dispatch.append(self.go(destination, site))
+        dispatch = [self.go(to, self.edge_at(point)) for to, point in targets]
         outer, self._break = self._break, done
         body = self.arm(switch.body[0])
         self._break = outer
-        return spl.series(spl.parallel(*dispatch), body, self.arrive(done))
-
-    def _arrive_at(self, label: Stmt) -> Part:
-        if label.kind is Kind.CASE:
-            return self.arrive(self._cases.get(label) or Destination())
-        arrival = self.arrive(self._labels[label.label])
-        if self._last_goto.get(label.label, 0) > label.first:
-            self.weight = min(max(self.weight, 0.1) * USUAL_TRIPS, MOST_WEIGHT)
-        return arrival
+        return spl.series(spl.parallel(*dispatch), body, spl.label(done))
 
 
 def _cases_of(switch: Stmt) -> list[Stmt]:

@@ -64,33 +64,31 @@ class _Lowering(FlowBuilder):
         return spl.series(*[self._run(run) for run in self._runs.group(items)])
 
     def evaluate(
-        self, expr: Expr, site: InsertionPoint | None = None, assigns: Symbol | None = None
+        self, expr: Expr, point: InsertionPoint | None = None, assigns: Symbol | None = None
     ) -> Part:
         """With no orders to choose from, a result always waits for the select that may follow."""
-        if self._splitter.keeps_order and site and self._is_result(expr, site):
+        if self._splitter.keeps_order and point and self._is_result(expr, point):
             needs, effects = self._splitter.events(expr)
             if effects or not needs <= self._semantics.ambient:
-                return spl.series(self._hoist(expr, site), self.pass_through(site))
-        return super().evaluate(expr, site, assigns)
+                return spl.series(self._hoist(expr, point), self.pass_through(point))
+        return super().evaluate(expr, point, assigns)
 
-    def straight(self, expr: Expr, site: InsertionPoint, assigns: Symbol | None) -> Part:
+    def straight(self, expr: Expr, point: InsertionPoint, assigns: Symbol | None) -> Part:
         splitter = self._splitter
         core, later = splitter.descend(expr)
         if core.op in SEQUENCED and not (splitter.keeps_order and splitter.is_one_operation(core)):
             # The branches get their selects where they stand; the rest asks nothing of a bank.
-            parts = [self.pass_through(site)] if site.place is Position.BEFORE else []
-            closing = splitter.operation(expr, site, assigns, set())
+            parts = [self.pass_through(point)] if point.place is Position.BEFORE else []
+            closing = splitter.operation(expr, point, assigns, set())
             schedules: list[Schedule] = [(closing._replace(open=False, nodes=(), needs=()),)]
             parts.append(self.sequence(core))
         else:
-            parts = [self._hoist(node, site) for node in splitter.obstacles(core)]
+            parts = [self._hoist(node, point) for node in splitter.obstacles(core)]
             if splitter.events(core).effects:
                 later = [*filter(splitter.own_effect, splitter.remaining(core)), *later]
-            schedules = self._alternatives(expr, core, site, assigns)
+            schedules = self._alternatives(expr, core, point, assigns)
         sees = any(map(self._semantics.sees_window, splitter.remaining(expr)))
-        run = FlowEdge(
-            EdgeKind.RUN, self.statement, self.weight, tuple(schedules), sees_window=sees
-        )
+        run = FlowEdge(EdgeKind.RUN, self.statement, tuple(schedules), sees_window=sees)
         return spl.series(
             *parts, spl.atom(run), *[self._effect(splitter.own_effect(n), n) for n in later]
         )
@@ -117,39 +115,37 @@ class _Lowering(FlowBuilder):
         arms = self.choose(test, chance(test), lambda: arm(1), lambda: arm(2), None)
         return spl.series(arms, self._clobber(Reason.FOLDED))
 
-    def _hoist(self, node: Expr, site: InsertionPoint) -> Part:
-        part = self.straight(node, site, self._splitter.temporary(node))
+    def _hoist(self, node: Expr, point: InsertionPoint) -> Part:
+        part = self.straight(node, point, self._splitter.temporary(node))
         self._splitter.hoisted.add(node)
         return part
 
     def _run(self, run: list[Stmt]) -> Part:
         if len(run) == 1:
             return self.lower(run[0])
-        return spl.atom(
-            FlowEdge(EdgeKind.RUN, run[0], self.weight, tuple(self._runs.schedules(run)))
-        )
+        return spl.atom(FlowEdge(EdgeKind.RUN, run[0], tuple(self._runs.schedules(run))))
 
     def _alternatives(
-        self, expr: Expr, core: Expr, site: InsertionPoint, into: Symbol | None
+        self, expr: Expr, core: Expr, point: InsertionPoint, into: Symbol | None
     ) -> list[Schedule]:
         splitter = self._splitter
         if splitter.keeps_order:
-            return [(splitter.operation(expr, site, into, set()),)]
+            return [(splitter.operation(expr, point, into, set()),)]
         if (
             not splitter.events(expr)
-            and site.place is Position.PREFIX
+            and point.place is Position.PREFIX
             and expr is not self.statement.expr
         ):
             # After a comma, a null pointer constant or a string would no longer be one.
-            return [(splitter.operation(expr, site, into, set())._replace(open=False),)]
+            return [(splitter.operation(expr, point, into, set())._replace(open=False),)]
         endings = splitter.endings(expr, core)
         if self._semantics.expects(core) and endings[0]:
             endings.append(frozenset(splitter.own_needs(core)))
-        splits = [splitter.split(expr, core, kept, site, into) for kept in dict.fromkeys(endings)]
-        may_wait = self._is_result(expr, site) and expr.type.is_scalar
+        splits = [splitter.split(expr, core, kept, point, into) for kept in dict.fromkeys(endings)]
+        may_wait = self._is_result(expr, point) and expr.type.is_scalar
         if may_wait and endings[0] and not splitter.events(expr).effects:
-            result = Operation(site, usage=Usage((splitter.temporary(expr),)))
-            splits.append([*splitter.hoist(expr, site), result])
+            result = Operation(point, usage=Usage((splitter.temporary(expr),)))
+            splits.append([*splitter.hoist(expr, point), result])
         if self._semantics.reordering < Reordering.OPERANDS or len(splits[0]) > MOST_OPERATIONS:
             return [tuple(splits[0])]
         return [
@@ -158,20 +154,20 @@ class _Lowering(FlowBuilder):
             for order in scheduling.orders(operations, scheduling.prerequisites(operations))
         ]
 
-    def _is_result(self, expr: Expr, site: InsertionPoint) -> bool:
+    def _is_result(self, expr: Expr, point: InsertionPoint) -> bool:
         """Whether it is returned, and could wait in a temporary while a bank is selected."""
         returned = self.statement.kind is Kind.RETURN and expr is self.statement.expr
-        has_room = site.place is Position.BEFORE and expr.type.shape is not Shape.VOID
+        has_room = point.place is Position.BEFORE and expr.type.shape is not Shape.VOID
         return returned and has_room and self._semantics.selects_on_return
 
     def _clobber(self, reason: Reason) -> Part:
         return self._effect(Effect(self._semantics.windows, reason), None)
 
     def _effect(self, effect: Effect | None, cause: Expr | None) -> Part:
-        return spl.atom(FlowEdge(EdgeKind.EFFECT, self.statement, self.weight, (), effect, cause))
+        return spl.atom(FlowEdge(EdgeKind.EFFECT, self.statement, (), effect, cause))
 
     def _fence(
         self, kind: EdgeKind, place: Position, statement: Stmt, *, is_open: bool = False
     ) -> Part:
         operation = Operation(InsertionPoint(place, statement), is_open)
-        return spl.atom(FlowEdge(kind, statement, self.weight, ((operation,),)))
+        return spl.atom(FlowEdge(kind, statement, ((operation,),)))

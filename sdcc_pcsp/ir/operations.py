@@ -62,12 +62,13 @@ class FlowEdge(NamedTuple):
 
     kind: EdgeKind
     statement: Stmt
-    weight: float  # a guess at how often it runs, for `LoweredFunction.frequencies` to repair
+
     schedules: tuple[Schedule, ...] = ()
     effect: Effect | None = None
     cause: Expr | None = None  # the node that has the effect
     sees_window: bool = False
     truth: bool | None = None  # on a way out of a test, how the test came out
+    chance: float = 1.0  # a guess, in proportion to those of the other edges from its source
 
     @property
     def operation(self) -> Operation | None:
@@ -91,7 +92,7 @@ class LoweredFunction:
     @cached_property
     def frequencies(self) -> list[float]:
         """How often each edge runs for one call of the function."""
-        guesses = [payload.weight if payload else 1.0 for payload in self.graph.payloads]
+        guesses = [payload.chance if payload else 1.0 for payload in self.graph.payloads]
         return frequencies(self.graph, guesses, self.reachable)
 
     @cached_property

@@ -35,5 +35,5 @@ class InsertionPoint(NamedTuple):
 
     @property
     def token(self) -> int:
-        """The token that a message about this site points at."""
+        """The token that a message about this point points at."""
         return self.node.last if self.place is Position.AFTER else self.node.first

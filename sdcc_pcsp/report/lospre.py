@@ -27,14 +27,14 @@ def to_json(unit: Unit, outcomes: Sequence[FunctionResult], by_size: bool) -> st
             "lifetime": each.lifetime,
             "computed_at": [
                 {
-                    **unit.tokens.location(computation.site.token)._asdict(),
-                    "place": computation.site.place.value,
+                    **unit.tokens.location(computation.point.token)._asdict(),
+                    "place": computation.point.place.value,
                     "speculative": computation.speculative,
                 }
                 for computation in each.computations
             ],
             "used_at": [
-                unit.tokens.location(host.site.token if host else node.first)._asdict()
+                unit.tokens.location(host.point.token if host else node.first)._asdict()
                 for node, host in each.reuses
             ],
         }
@@ -60,7 +60,7 @@ def to_table(unit: Unit, outcomes: Sequence[FunctionResult]) -> list[Table | str
         name = printable(decoded(outcome.function.name))
         for each in outcome.eliminations:
             places = dict.fromkeys(
-                f"{tokens.location(c.site.token)}{' (speculative)' * c.speculative}"
+                f"{tokens.location(c.point.token)}{' (speculative)' * c.speculative}"
                 for c in each.computations
             )
             words = map(printable, (unit.quote(each.expr), ", ".join(places)))

@@ -1,4 +1,4 @@
-"""Writes a function's body with code added at its sites; `Position` shows each form.
+"""Writes a function's body with code added at its points; `Position` shows each form.
 
 Control flow stays as it was written, so SDCC optimises it as it would have.
 """
@@ -29,7 +29,7 @@ class PointWriter(ABC):
         self._body = body
         self._on_return = on_return
         self._held: dict[Expr, str] = {}  # expressions that give way to a temporary
-        self._moved: set[Stmt] = set()  # statements that are written at a site instead
+        self._moved: set[Stmt] = set()  # statements that are written at a point instead
         self._tests = set(_tests(body))
         self._chains = _long_chains(body)
         self._chained = {member for chain in self._chains.values() for member in chain[1:]}
@@ -42,7 +42,7 @@ class PointWriter(ABC):
 
     @abstractmethod
     def _code(self, place: Position, node: Stmt | Expr, separator: str) -> Pieces:
-        """What is added at a site, with `separator` as a piece after each expression."""
+        """What is added at a point, with `separator` as a piece after each expression."""
 
     @abstractmethod
     def _declared(self, statement: Stmt) -> list[str]:

@@ -64,7 +64,7 @@ class _EliminationWriter(PointWriter):
                 (self._parts[host] if host else self._held)[node] = names[each]
             for computation in each.computations:
                 text = self._spell(each.expr, computation)
-                self._added[computation.site].append(f"{names[each]} = {text}")
+                self._added[computation.point].append(f"{names[each]} = {text}")
 
     def _code(self, place: Position, node: Stmt | Expr, separator: str) -> Pieces:
         return [

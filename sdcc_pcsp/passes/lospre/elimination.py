@@ -27,9 +27,9 @@ _BATCH = 64  # instances, each of which has a list as long as the graph
 
 @dataclass(frozen=True, eq=False)
 class Computation:
-    """`temporary = expression`, added at a site."""
+    """`temporary = expression`, added at a point."""
 
-    site: InsertionPoint
+    point: InsertionPoint
     speculative: bool
 
 
@@ -123,9 +123,9 @@ class Eliminator:
         return result
 
     def _compute(self, value: Candidate, edge: int, lifetime: Lifetime) -> Computation:
-        site = self._steps.by_edge[edge].site
-        assert site
-        computation = Computation(site, speculative=not lifetime.is_anticipated(edge))
+        point = self._steps.by_edge[edge].point
+        assert point
+        computation = Computation(point, speculative=not lifetime.is_anticipated(edge))
         for node in islice(value.expr.walk(), 1, None):
             if part := self._steps.candidates.of(node):
                 use = Use(edge, node, 1.0, certain=not computation.speculative)

@@ -32,7 +32,7 @@ class UseCost(NamedTuple):
 
 class Choice(NamedTuple):
     edge: int
-    computes: bool  # the temporary is set at the edge's site; otherwise it arrives alive
+    computes: bool  # the temporary is set at the edge's point; otherwise it arrives alive
 
 
 class Lifetime:
@@ -64,16 +64,16 @@ class Lifetime:
         return bool(self._steps.by_edge[edge].changes & self._value.reads)
 
     def is_anticipated(self, edge: int) -> bool:
-        """Whether the program goes on from an edge's site to compute this value, on every path."""
+        """Whether the program goes on from an edge's point to compute this value, on every path."""
         return self._is_certain(edge) or (
             self._is_transparent(edge) and self._steps.graph.edges[edge][1] in self._anticipated
         )
 
     def price(self, edge: int) -> float:
-        """Of setting the temporary at an edge's site: inf if there is none, or it is unsafe."""
+        """Of setting the temporary at an edge's point: inf if there is none, or it is unsafe."""
         steps, value = self._steps, self._value
         effect = steps.by_edge[edge]
-        if effect.site is None or effect.scope is None:
+        if effect.point is None or effect.scope is None:
             return inf
         names = effect.scope.names
         if any(names.get(word) is not meant for word, meant in self._meanings.items()):

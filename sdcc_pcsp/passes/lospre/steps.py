@@ -29,10 +29,10 @@ class Use(NamedTuple):
 
 @dataclass(slots=True)
 class EdgeEffect:
-    """What happens on an edge, after the code at its site."""
+    """What happens on an edge, after the code at its point."""
 
     scope: Scope | None = None
-    site: InsertionPoint | None = None
+    point: InsertionPoint | None = None
     changes: int = 0
     initialises: int = 0
     out_of_scope: int = 0
@@ -71,14 +71,14 @@ class Steps:
         self.gates = self._find_gates()
 
     def _find_gates(self) -> list[int]:
-        """The edges with a site that are the only way between all that is before and after them."""
+        """The edges with a point that are the only way between all that is before and after."""
         last = {vertex: edge for edge in self.by_edge for vertex in self.graph.edges[edge]}
         gates, crossing = [], {self.graph.start}
         for edge, effect in self.by_edge.items():
             source, target = self.graph.edges[edge]
             # Control that has returned never comes to a later edge.
             alone = crossing <= {source, self.graph.terminate} and last[source] == edge
-            gates += [edge] if alone and effect.site else []
+            gates += [edge] if alone and effect.point else []
             crossing |= {source, target}
             crossing -= {vertex for vertex in (source, target) if last[vertex] == edge}
         return gates
@@ -96,7 +96,7 @@ class Steps:
             effect.observable = True
         if (step := payload.operation) is None:
             return effect
-        effect.site = self._site(step)
+        effect.point = self._site(step)
         if step.assigns:
             effect.changes |= effects.changed_with(step.assigns)
             effect.initialises |= effects.bit(step.assigns)

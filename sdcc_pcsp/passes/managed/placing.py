@@ -151,8 +151,8 @@ class _WriteCosts(CostModel):
         return self
 
     def select(
-        self, bank: Bank, site: InsertionPoint, live_bytes: int, weight: float
+        self, bank: Bank, point: InsertionPoint, live_bytes: int, weight: float
     ) -> SelectCost:
-        price = self._price.plus(self._jump.times(site.place in SPLITTING))
-        awkward = (site not in self._written) + (site.place is Position.PREFIX)
+        price = self._price.plus(self._jump.times(point.place in SPLITTING))
+        awkward = (point not in self._written) + (point.place is Position.PREFIX)
         return SelectCost(self.cost(price, weight) + awkward, price, True)

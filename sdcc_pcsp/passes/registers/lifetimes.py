@@ -12,6 +12,7 @@ from sdcc_pcsp.ir.flow import control_flow
 from sdcc_pcsp.ir.operations import Operation
 from sdcc_pcsp.passes.registers.graphs import Interference, members
 
+_MOST_RUNS = 1e6
 UNITS_PER_ACCESS = 1000  # costs are whole numbers, so that equal ones compare equal
 
 
@@ -27,10 +28,12 @@ def lifetimes(function: Function) -> Lifetimes:
     graph, liveness = lowered.graph, lowered.liveness
     accesses: dict[Symbol, float] = defaultdict(float)
     cliques = [liveness.live[graph.start]]
-    for (_, target), edge in zip(graph.edges, lowered.payloads, strict=True):
+    for (_, target), edge, runs in zip(
+        graph.edges, lowered.payloads, lowered.frequencies, strict=True
+    ):
         if edge and edge.expr and (operation := edge.operation):
             for symbol in (*operation.usage.reads, *operation.usage.writes):
-                accesses[symbol] += edge.weight
+                accesses[symbol] += min(runs, _MOST_RUNS)
             cliques += _conflicts(operation, liveness, liveness.live[target])
     variables = liveness.variables
     costs = [max(round(accesses[symbol] * UNITS_PER_ACCESS), 1) for symbol in variables]

@@ -40,19 +40,19 @@ class CostModel:
         return CostModel(self._costs, self._goal, usable)
 
     def select(
-        self, bank: Bank, site: InsertionPoint, live_bytes: int, weight: float
+        self, bank: Bank, point: InsertionPoint, live_bytes: int, weight: float
     ) -> SelectCost:
         """The cheaper of a call and the selector's own stores."""
         costs, selector = self._costs, self.selectors[bank.selector]
         live = min(live_bytes, costs.registers)
-        jump = costs.jump.times(site.place in SPLITTING)
+        jump = costs.jump.times(point.place in SPLITTING)
         call = jump.plus(costs.call, costs.save.times(max(live - selector.preserved, 0)))
         prices = [(call, False)]
         if selector.stores:
             stores = (costs.direct_store if s.direct else costs.store for s in selector.stores)
             prices.append((jump.plus(*stores, costs.save.times(live * costs.saves_inline)), True))
         # Among equals, a select that is a statement of its own reads best.
-        awkward = site.place is Position.PREFIX
+        awkward = point.place is Position.PREFIX
         return min([SelectCost(self.cost(p, weight) + awkward, p, inline) for p, inline in prices])
 
     def temporary(self, size: int, weight: float) -> float:

@@ -10,7 +10,7 @@ from sdcc_pcsp.analysis.call_graph import CallGraph
 from sdcc_pcsp.analysis.liveness import Liveness, Usage
 from sdcc_pcsp.frontend.tree import Function, Stmt, Symbol
 from sdcc_pcsp.frontend.types import size_of
-from sdcc_pcsp.ir.operations import FlowEdge, LoweredFunction, Operation, Schedule
+from sdcc_pcsp.ir.operations import LoweredFunction, Operation, Schedule
 from sdcc_pcsp.passes.selects.cost_model import CostModel
 from sdcc_pcsp.passes.selects.edge_costs import ScheduleCost
 from sdcc_pcsp.passes.selects.placement import Select
@@ -34,7 +34,7 @@ class FunctionCosts:
         self, edge: int, schedule: Schedule, window: str, barred: Sequence[Bank]
     ) -> ScheduleCost:
         cost_model, live = self._cost_model, self._live_bytes(edge, schedule)
-        weight = self._payload(edge).weight * self._frequency
+        weight = self._lowered.frequencies[edge] * self._frequency
         held = [
             size_of(operation.temporary.type) or 0 for operation in schedule if operation.temporary
         ]
@@ -47,18 +47,13 @@ class FunctionCosts:
 
     def select(self, edge: int, schedule: Schedule, position: int, bank: Bank) -> Select:
         """A select, which serves the first later move of its plan that needs its bank."""
-        weight, live = self._payload(edge).weight, self._live_bytes(edge, schedule)[position]
+        weight, live = self._lowered.frequencies[edge], self._live_bytes(edge, schedule)[position]
         quote = self._cost_model.select(
             bank, schedule[position].point, live, weight * self._frequency
         )
         later = (schedule[index] for index in range(position, len(schedule)))
         needs = (access for operation in later for b, access in operation.needs if b == bank)
         return Select(edge, position, bank, next(needs, None), quote.price, quote.inline, weight)
-
-    def _payload(self, edge: int) -> FlowEdge:
-        payload = self._lowered.payloads[edge]
-        assert payload is not None
-        return payload
 
     @cached_property
     def _liveness(self) -> Liveness:
@@ -106,9 +101,9 @@ def call_frequencies(functions: Sequence[LoweredFunction]) -> Mapping[Function, 
     calls: dict[Function, dict[Function, float]] = {f.function: {} for f in functions}
     for lowered in functions:
         own = calls[lowered.function]
-        for payload in lowered.payloads:
+        for payload, weight in zip(lowered.payloads, lowered.frequencies, strict=True):
             if payload and payload.effect and (callee := payload.effect.callee) in calls:
-                own[callee] = own.get(callee, 0) + payload.weight
+                own[callee] = own.get(callee, 0) + weight
     graph, runs = CallGraph(calls), dict[Function, float]()
     for function in graph.callers_first():
         callers = graph.callers[function]

@@ -47,7 +47,7 @@ class FunctionPlacement:
     def schedule(self, edge: int) -> Schedule:
         return self.orders.get(edge) or self.lowered.source_order(edge)
 
-    def site(self, select: Select) -> InsertionPoint:
+    def point(self, select: Select) -> InsertionPoint:
         return self.schedule(select.edge)[select.position].point
 
     def token(self, select: Select) -> int:

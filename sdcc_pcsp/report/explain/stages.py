@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sdcc_pcsp.frontend.tree import Expr, Stmt, Unit
-from sdcc_pcsp.ir.operations import FlowEdge, Operation
+from sdcc_pcsp.ir.operations import Operation
 from sdcc_pcsp.passes.selects.placement import Placement
 from sdcc_pcsp.verify import Verdict
 
@@ -52,7 +52,8 @@ def graphs(placement: Placement) -> Iterator[str]:
         yield f"function {placed.function.name}: from {graph.start} to {graph.terminate}"
         for edge, (source, target) in enumerate(graph.edges):
             payload = placed.lowered.payloads[edge]
-            yield f"  edge {edge}: {source} -> {target}{_weight(payload)}"
+            runs = placed.lowered.frequencies[edge]
+            yield f"  edge {edge}: {source} -> {target}, runs {runs:.3g}"
             for schedule in payload.schedules if payload else ():
                 yield "    " + "; ".join(
                     _operation(placement.unit, operation) for operation in schedule
@@ -80,10 +81,6 @@ def verdict(found: Verdict) -> Iterator[str]:
     yield from (f"{name}() keeps every bank" for name in sorted(found.keeps))
     for name, selectors in found.leaves.items():
         yield from (f"{name}() returns under {selector}()" for selector in selectors)
-
-
-def _weight(payload: FlowEdge | None) -> str:
-    return f", weight {payload.weight:.3g}" if payload else ""
 
 
 def _operation(unit: Unit, operation: Operation) -> str:

@@ -1,17 +1,16 @@
-"""The solver's life sets against every life set, costed by the paper's definition."""
+"""No other choice of places computes less: every one is tried, on graphs of the test's own."""
 
-from itertools import combinations
-from math import inf
+from itertools import combinations, product
+from random import Random
 
 import pytest
 
 from sdcc_pcsp.passes.lospre.elimination import Eliminator
+from sdcc_pcsp.passes.lospre.functions import eliminate
 from sdcc_pcsp.passes.lospre.steps import Steps
-from sdcc_pcsp.pcsp import solver
 from tests.passes.redundant_programs import generate
+from tests.passes.shapes import SHAPES, instance, states_at
 from tests.passes.units import parse
-
-MOST_VERTICES = 12
 
 
 def all_steps(seed, functions, size):
@@ -19,36 +18,44 @@ def all_steps(seed, functions, size):
     return [Steps(unit, function, banked=True) for function in unit.functions.values()]
 
 
-def cost_of(steps, lifetime, edges, alive):
-    computations = 0
-    for edge in edges:
-        source, target = steps.graph.edges[edge]
-        written = lifetime.use_costs[edge].cost if edge in lifetime.use_costs else 0
-        if target in alive and lifetime.invalidates(edge):
-            return inf, 0
-        if source not in alive:
-            price = lifetime.price(edge)
-            computations += price if target in alive else min(price, written)
-    return computations, len(alive)
+def computations(edges, chosen, by_size):
+    """A use that is not sure to find the temporary set computes for itself."""
+
+    def across(number, is_set):
+        return edges[number].step != "a++;" and (is_set or number in chosen)
+
+    unset = {number for number, is_set in states_at(edges, False, across) if not is_set}
+    paying = chosen | {number for number in unset if "a * b" in edges[number].step}
+    return sum(1 if by_size else edges[number].runs for number in paying)
 
 
 @pytest.mark.parametrize("by_size", [False, True])
 def test_no_life_set_is_better(by_size):
     gains = 0
-    for steps in all_steps(1, 60, 2):
-        eliminator = Eliminator(steps, by_size=by_size)
-        for _, lifetime in eliminator.problems(list(steps.uses)):
-            vertices = sorted(lifetime.wanted)
-            if len(vertices) > MOST_VERTICES:
-                continue
-            edges = {*lifetime.use_costs, *(e for v in vertices for e in steps.arriving[v])}
-            sets = (set(s) for n in range(len(vertices) + 1) for s in combinations(vertices, n))
-            best = min(cost_of(steps, lifetime, edges, alive) for alive in sets)
-            solution = solver.solve(lifetime.instance())
-            alive = {vertex for vertex, value in enumerate(solution.assignment) if value}
-            assert cost_of(steps, lifetime, steps.by_edge, alive) == best
-            gains += bool(alive)
+    for seed, shape in product(range(3), SHAPES):
+        statements = ["r = a * b;", "a++;", "c++;"]
+        body, edges = instance(
+            Random(f"{seed}{shape}"), shape, ["a * b", "c"], statements, statements[0]
+        )
+        unit = parse(f"unsigned r, c; void f(unsigned a, unsigned b) {{ {body} }}")
+        [result] = eliminate(unit, [unit.functions["f"]], by_size=by_size)
+        sets = (set(s) for n in range(len(edges)) for s in combinations(range(len(edges)), n))
+        best = min(computations(edges, chosen, by_size) for chosen in sets)
+        afters = [each.after for each in result.eliminations]
+        assert (afters or [computations(edges, set(), by_size)]) == [
+            pytest.approx(best, abs=0.01)
+        ], body
+        gains += len(afters)
     assert gains >= 10
+
+
+def test_of_equal_choices_the_temporary_lives_shortest():
+    unit = parse(
+        "unsigned r, c; void f(unsigned a, unsigned b) { c++; c++; while (c--) r += a * b; }"
+    )
+    [result] = eliminate(unit, [unit.functions["f"]], by_size=False)
+    [computation] = result.eliminations[0].computations
+    assert unit.quote(computation.point.node).startswith("while")
 
 
 @pytest.mark.parametrize("by_size", [False, True])

@@ -116,7 +116,7 @@ def test_case(body, expected):
 def test_a_partial_redundancy_is_completed_on_the_other_path_for_the_shortest_life():
     _, outcome = outcome_of("g = 1; h = 2; if (n) x = a / b; y = a / b;")
     [found] = outcome.eliminations
-    assert [computation.site.place.value for computation in found.computations] == [
+    assert [computation.point.place.value for computation in found.computations] == [
         "before",
         "else",
     ]

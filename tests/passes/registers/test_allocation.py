@@ -1,14 +1,18 @@
 """Allocations of C functions, each confirmed by the verifier."""
 
+import re
 from itertools import combinations
+from random import Random
 
 import pytest
 
 from sdcc_pcsp.passes.registers.allocation import cheapest, fewest
-from sdcc_pcsp.passes.registers.lifetimes import UNITS_PER_ACCESS, lifetimes
+from sdcc_pcsp.passes.registers.graphs import Interference
+from sdcc_pcsp.passes.registers.lifetimes import lifetimes
 from sdcc_pcsp.verify.registers import interferences
 from tests.passes.registers.brute_force import least_spill_cost
 from tests.passes.registers.crowded import crowded_function
+from tests.passes.shapes import SHAPES, instance
 from tests.passes.units import parse
 
 
@@ -22,15 +26,38 @@ def confirmed(function, allocation):
     return allocation
 
 
+def conflicts(text, function, variables):
+    """The pairs that the verifier will not have share a register, or that one expression writes."""
+    together = [set(pair) for pair in re.findall(r"(\w+) = \((\w+) =", text)]
+    clashes = [
+        1 << one | 1 << other
+        for (one, first), (other, second) in combinations(enumerate(variables), 2)
+        if interferences(function, {first: 0, second: 0}, 1)
+        or {first.name, second.name} in together
+    ]
+    return Interference(len(variables), clashes)
+
+
 @pytest.mark.parametrize("seed", range(30))
-def test_small_functions_agree_with_brute_force(seed):
-    function = function_of(crowded_function(seed, 7, 6))
-    found = lifetimes(function)
-    best = [least_spill_cost(found.graph, found.costs, count) for count in range(8)]
-    for count in range(1, 4):
-        assert confirmed(function, cheapest(found, count)).cost == best[count] / UNITS_PER_ACCESS
-    spill_free = fewest(found)
-    assert confirmed(function, spill_free.allocation).count == spill_free.least == best.index(0)
+def test_small_functions_need_no_fewer_registers(seed):
+    function = function_of(text := crowded_function(seed, 7, 6))
+    variables = [*function.parameters, *(each.symbol for each in function.declarators)]
+    graph = conflicts(text, function, variables)
+    least = next(n for n in range(8) if not least_spill_cost(graph, [1] * len(variables), n))
+    spill_free = fewest(lifetimes(function))
+    assert confirmed(function, spill_free.allocation).count == spill_free.least == least
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_no_allocation_spills_less(shape):
+    statements = ["a = b;", "b = c + d;", "c = a + b;", "d = d + c;"]
+    body, edges = instance(Random(shape), shape, "abcd", statements, "d = a + b + c;")
+    function = function_of(f"void f(int a, int b, int c, int d) {{ {body} }}")
+    costs = [sum(edge.runs * edge.step.count(name) for edge in edges) for name in "abcd"]
+    graph = conflicts(body, function, function.parameters)
+    for count in (1, 2):
+        allocation = confirmed(function, cheapest(lifetimes(function), count))
+        assert allocation.cost == pytest.approx(least_spill_cost(graph, costs, count), abs=0.01)
 
 
 @pytest.mark.parametrize("seed", range(6))
