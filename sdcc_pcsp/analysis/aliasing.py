@@ -1,18 +1,24 @@
-"""What an expression reads and what a step may change, as sets of bits that meet or do not.
+"""Which accesses may meet in memory, as sets of bits that intersect or do not.
 
 Each variable has a bit. So has each kind of memory that can change without being named. Types
-are not trusted to tell objects apart, since firmware casts pointers freely.
+are not trusted to tell objects apart, since firmware casts pointers freely. Banks are, unless the
+file casts a pointer from one into another.
 """
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+from functools import lru_cache
+
 from sdcc_pcsp.frontend.lvalues import is_device, root_of
-from sdcc_pcsp.frontend.tree import ACCESSES, STORES, Expr, Op, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Op, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.types import Space
 
 SHARED = 1  # all that a callee, a handler or a device may change
-_EXPOSED = 2  # all that a pointer may lead to
+_EXPOSED = 2  # all that any pointer may lead to
 _INDIRECT = 4  # whatever is read through a pointer
 _WINDOW = 8  # whatever is read through a plain pointer, which may lead into a bank's window
+_BANKED = 16  # all that is declared in a bank
 _EVERYTHING = -1
 
 
@@ -25,43 +31,74 @@ def is_observable(node: Expr) -> bool:
     return lvalue.type.volatile or is_device(lvalue) or bool(symbol and symbol.absolute)
 
 
+def is_exposed(symbol: Symbol, *, sees_all_files: bool = False) -> bool:
+    """Whether a pointer may lead to a variable. Another file may take the address of a global."""
+    return symbol.address_taken or (symbol.storage is Storage.EXTERN and not sees_all_files)
+
+
 class Aliasing:
     def __init__(self, unit: Unit) -> None:
-        self._bits: dict[Symbol, int] = {}
+        self._bits: dict[Hashable, int] = {}
         # Assembly, and C that was not parsed, can take the address of a static unseen.
         self._opaque = "__asm" in unit.tokens.text or bool(unit.skipped)
+        self._trusts_banks = not _casts_between_banks(unit)
         self.automatic = 0  # the bits of the automatic variables
 
     def bit(self, symbol: Symbol) -> int:
-        if symbol not in self._bits:
-            self._bits[symbol] = 2 * _WINDOW << len(self._bits)
-            self.automatic |= self._bits[symbol] if symbol.storage is Storage.AUTO else 0
-        return self._bits[symbol]
+        bit = self._bit(symbol)
+        self.automatic |= bit if symbol.storage is Storage.AUTO else 0
+        return bit
 
-    def read_by(self, load: Expr) -> int:
-        lvalue = load.operands[0]
-        symbol = root_of(lvalue).symbol
+    def read_by(self, access: Expr) -> int:
+        """All whose change may change the object of a load or a store."""
+        lvalue = access.operands[0]
+        symbol, space = root_of(lvalue).symbol, lvalue.type.space
         if symbol is None:
-            return SHARED | _EXPOSED | _INDIRECT | (0 if lvalue.type.space else _WINDOW)
+            return SHARED | _EXPOSED | _INDIRECT | (self._through(space) if space else _WINDOW)
+        if space:
+            overlay = self._through(space) if symbol.absolute else 0
+            return self.bit(symbol) | SHARED | _BANKED | self._within(space) | overlay
         if self._is_exposed(symbol):
             return self.bit(symbol) | SHARED | _EXPOSED
         return self.bit(symbol) | (0 if symbol.storage is Storage.AUTO else SHARED)
 
     def changed_by(self, node: Expr) -> int:
         """A volatile access changes all that is shared: it may switch banks or signal a handler."""
-        if node.op is Op.ASSEMBLY:
-            return _EVERYTHING
-        changed = SHARED if is_observable(node) else 0
-        if node.op in ACCESSES and node.operands[0].type.space:
-            changed |= _WINDOW
-        if node.op in STORES:
-            symbol = root_of(node.operands[0]).symbol
-            changed |= self.changed_with(symbol) if symbol else _EXPOSED
-        return changed
+        if node.op not in ACCESSES:
+            return _EVERYTHING if node.op is Op.ASSEMBLY else SHARED if node.op is Op.CALL else 0
+        symbol, space = root_of(node.operands[0]).symbol, node.operands[0].type.space
+        changed = SHARED if node.is_volatile_access or (is_observable(node) and not space) else 0
+        changed |= _WINDOW if space else 0
+        if node.op is Op.LOAD:
+            return changed
+        if symbol is None:
+            return changed | _EXPOSED | (self._within(space) if space else _BANKED)
+        if space is None:
+            return changed | self.changed_with(symbol)
+        overlay = self._within(space) if symbol.absolute else 0
+        return changed | self.bit(symbol) | self._through(space) | overlay
 
     def changed_with(self, symbol: Symbol) -> int:
+        """By a store to a variable that is in no bank."""
         return self.bit(symbol) | (_INDIRECT if self._is_exposed(symbol) else 0)
 
     def _is_exposed(self, symbol: Symbol) -> bool:
-        hidden = symbol.storage is Storage.STATIC and self._opaque
-        return symbol.address_taken or symbol.storage is Storage.EXTERN or hidden
+        return is_exposed(symbol) or (symbol.storage is Storage.STATIC and self._opaque)
+
+    def _within(self, space: Space) -> int:
+        """All that is declared in one bank."""
+        return self._bit(("within", self._trusts_banks and space.selector))
+
+    def _through(self, space: Space) -> int:
+        """Whatever is read through a pointer into one bank."""
+        return self._bit(("through", self._trusts_banks and space.selector))
+
+    def _bit(self, key: Hashable) -> int:
+        return self._bits.setdefault(key, 2 * _BANKED << len(self._bits))
+
+
+@lru_cache(maxsize=1)
+def _casts_between_banks(unit: Unit) -> bool:
+    casts = (node for node in unit.nodes() if node.op is Op.CAST and node.type.pointee_space)
+    given = ((cast.type.pointee_space, cast.operands[0].type.pointee_space) for cast in casts)
+    return any(source not in (None, target) for target, source in given)

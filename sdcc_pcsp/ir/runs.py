@@ -7,14 +7,16 @@ nothing, touches nothing volatile, and control leaves it only at its end.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from sdcc_pcsp.analysis import liveness
+from sdcc_pcsp.analysis.aliasing import Aliasing
 from sdcc_pcsp.analysis.effects import Semantics, agree
-from sdcc_pcsp.frontend.tree import SEQUENCED, Expr, Kind, Op, Stmt, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.tree import ACCESSES, SEQUENCED, Expr, Kind, Op, Stmt, Storage, Symbol, Unit
 from sdcc_pcsp.ir import scheduling
 from sdcc_pcsp.ir.operations import Operation, Schedule
 from sdcc_pcsp.ir.points import InsertionPoint, Position
-from sdcc_pcsp.ir.scheduling import Access
+from sdcc_pcsp.ir.scheduling import Footprint
 from sdcc_pcsp.ir.splitting import Splitter
 from sdcc_pcsp.target.windows import Bank
 
@@ -27,6 +29,10 @@ class Runs:
     def __init__(self, unit: Unit, splitter: Splitter, semantics: Semantics) -> None:
         self._unit, self._tokens = unit, unit.tokens
         self._splitter, self._semantics = splitter, semantics
+
+    @cached_property
+    def _aliasing(self) -> Aliasing:
+        return Aliasing(self._unit)
 
     def group(self, items: Sequence[Stmt]) -> Iterator[list[Stmt]]:
         """The items in order: together where they span banks and may move, or else alone."""
@@ -44,7 +50,7 @@ class Runs:
 
     def schedules(self, run: Sequence[Stmt]) -> list[Schedule]:
         point = InsertionPoint(Position.BEFORE, run[0])
-        declared = {d.symbol.name for item in run for d in item.declarators}
+        declared = [d.symbol for item in run for d in item.declarators]
         schedules: list[Schedule] = []
         for ending in (0, -1):
             operations = [
@@ -53,7 +59,7 @@ class Runs:
             if schedules and tuple(operations) == schedules[0]:
                 break
             gone = {operation.expr for operation in operations if operation.expr}
-            touched = [self._touches(operation, gone, declared) for operation in operations]
+            touched = [self._footprint(operation, gone, declared) for operation in operations]
             schedules += scheduling.orders(
                 operations, scheduling.prerequisites(operations, touched)
             )
@@ -122,21 +128,25 @@ class Runs:
         usage = liveness.Usage(reads, tuple(written))
         return [Operation(point, needs=tuple(needs.items()), usage=usage, statement=statement)]
 
-    def _touches(self, operation: Operation, gone: set[Expr], declared: set[str]) -> list[Access]:
+    def _footprint(
+        self, operation: Operation, gone: set[Expr], declared: Sequence[Symbol]
+    ) -> Footprint:
         """Besides memory, a declaration and all that spell its name keep their order."""
-        whole = operation.statement or operation.expr
+        aliasing, statement = self._aliasing, operation.statement
+        whole = statement or operation.expr
         assert whole is not None
-        exprs = (
-            [operation.expr] if operation.expr else _exprs(whole) if isinstance(whole, Stmt) else []
-        )
-        nodes = (node for expr in exprs for node in self._splitter.remaining(expr, gone))
-        own = (
-            {d.symbol.name for d in operation.statement.declarators}
-            if operation.statement
-            else set()
-        )
-        spelled = declared.intersection(self._tokens.values[whole.first : whole.last + 1])
-        return scheduling.touches(nodes) + [Access(n, n in own, False, False) for n in spelled]
+        exprs = [operation.expr] if operation.expr else _exprs(statement) if statement else []
+        touches = changes = 0
+        for node in (node for expr in exprs for node in self._splitter.remaining(expr, gone)):
+            if node.op in ACCESSES:
+                touches |= aliasing.read_by(node)
+                changes |= aliasing.changed_by(node)
+        words = set(self._tokens.values[whole.first : whole.last + 1]) if declared else ()
+        for symbol in declared:
+            touches |= aliasing.bit(symbol) if symbol.name in words else 0
+        for each in statement.declarators if statement else ():
+            changes |= aliasing.changed_with(each.symbol)
+        return Footprint(touches, changes)
 
 
 def _exprs(statement: Stmt) -> list[Expr]:

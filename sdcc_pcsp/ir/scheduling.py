@@ -7,64 +7,38 @@ The solver picks among them, since the best order depends on the banks before an
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis.effects import agree
-from sdcc_pcsp.analysis.liveness import fits_register
-from sdcc_pcsp.frontend.lvalues import root_of
-from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Op
 from sdcc_pcsp.ir.operations import Operation, Schedule
 from sdcc_pcsp.target.windows import Bank
 
 MOST_BANKS = 4  # tried as the first bank, and as the last
 
 
-class Access(NamedTuple):
-    """One access. `place` is a selector for any object of its bank, or else the object."""
+class Footprint(NamedTuple):
+    """What an operation touches and what it changes, in the bits of `Aliasing`."""
 
-    place: object
-    writes: bool
-    shared: bool  # a pointer could reach it
-    indirect: bool  # through a pointer that may not lead into the bank that its type names
+    touches: int
+    changes: int
 
-    def conflicts(self, other: Access) -> bool:
-        aliased = (self.indirect and other.shared) or (other.indirect and self.shared)
-        return (self.writes or other.writes) and (self.place == other.place or aliased)
-
-
-def touches(nodes: Iterable[Expr]) -> list[Access]:
-    found = []
-    for node in nodes:
-        if node.op in ACCESSES:
-            space, symbol = node.operands[0].type.space, root_of(node.operands[0]).symbol
-            shared = symbol is None or not (space or fits_register(symbol))
-            place = space.selector if space else symbol
-            found.append(Access(place, node.op is not Op.LOAD, shared, symbol is None))
-    return found
+    def conflicts(self, other: Footprint) -> bool:
+        return bool(self.changes & other.touches or other.changes & self.touches)
 
 
 def prerequisites(
-    operations: Sequence[Operation], touched: Sequence[Sequence[Access]] = ()
+    operations: Sequence[Operation], footprints: Sequence[Footprint] = ()
 ) -> list[set[int]]:
-    """For each move, the earlier ones that must stay before it.
+    """For each operation, the earlier ones that must stay before it.
 
-    Within one expression only temporaries bind, so `touched` is given for statements alone.
+    Within one expression only temporaries bind, so `footprints` are given for statements alone.
     """
-    makers = {
-        operation.temporary: index
-        for index, operation in enumerate(operations)
-        if operation.temporary
-    }
-    before = [
-        {makers[read] for read in operation.usage.reads if read in makers}
-        for operation in operations
-    ]
-    for index, own in enumerate(touched):
+    makers = {each.temporary: index for index, each in enumerate(operations) if each.temporary}
+    before = [{makers[read] for read in each.usage.reads if read in makers} for each in operations]
+    for index, own in enumerate(footprints):
         before[index].update(
-            earlier
-            for earlier in range(index)
-            if any(a.conflicts(b) for a in own for b in touched[earlier])
+            earlier for earlier in range(index) if own.conflicts(footprints[earlier])
         )
     return before
 

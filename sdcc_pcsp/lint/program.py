@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from sdcc_pcsp.analysis.aliasing import is_exposed
 from sdcc_pcsp.analysis.call_graph import is_banked
 from sdcc_pcsp.analysis.hand_selects import HandSelect
 from sdcc_pcsp.errors import Location
@@ -122,7 +123,7 @@ class Program:
             found = self.object_named(file, symbol.name) if linked else None
             self._objects[symbol] = found or Object(file, symbol, self._var(symbol))
         made = self._objects[symbol]
-        made.var.exposed |= symbol.address_taken
+        made.var.exposed |= is_exposed(symbol, sees_all_files=True)
         return made
 
     def field(self, name: str) -> Var:
@@ -136,7 +137,14 @@ class Program:
         local = symbol.storage is Storage.AUTO and (
             not symbol.address_taken or symbol.type.shape is Shape.ARRAY
         )
-        made = Var(symbol.name, low, high, local, symbol.address_taken, symbol.type.volatile)
+        made = Var(
+            symbol.name,
+            low,
+            high,
+            local,
+            is_exposed(symbol, sees_all_files=True),
+            symbol.type.volatile,
+        )
         return (
             self._externs.setdefault(symbol.name, made)
             if symbol.storage is Storage.EXTERN

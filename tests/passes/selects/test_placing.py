@@ -154,3 +154,18 @@ def test_call_that_may_look_into_the_window_comes_before_the_select():
 def test_byte_cast_of_a_variable_argument_stays_in_the_call():
     code = "void g(int, ...);" + in_f("g(0, (char)(x0 + y0), (char)(x1 + y1));")
     assert written(code).count(",(char)(") == 2
+
+
+@pytest.mark.parametrize(
+    ("more", "banks"),
+    [("", "b0 b1"), ("b0 char *lie(void) { return (b0 char *)&x1; }", "b1 b0 b1")],
+)
+def test_a_store_passes_a_pointer_into_another_bank_unless_the_file_casts_between_them(more, banks):
+    found = selected(f"{more} void f(b0 char *p) {{ y1 = x1; *p = 2; x1 = 3; }}")
+    assert found == banks
+
+
+def test_objects_at_fixed_addresses_of_one_bank_keep_their_order():
+    objects = "b0 char __at(0x8000) p; b0 char __at(0x8000) q;"
+    text = written(f"{objects} void f(void) {{ x0 = 1; x1 = 2; c = x1; p = c; q = 3; }}")
+    assert text.index("p=c") < text.index("q=3")
