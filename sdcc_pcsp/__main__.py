@@ -5,20 +5,6 @@ from __future__ import annotations
 import os
 import sys
 
-SUBCOMMANDS = frozenset(
-    (
-        "place",
-        "check",
-        "explain",
-        "solve",
-        "lospre",
-        "regalloc",
-        "summarise",
-        "model",
-        "stats",
-        "version",
-    )
-)
 COMPLETION_VARIABLE = "_SDCC_PCSP_COMPLETE"
 
 
@@ -34,8 +20,12 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def _is_for_us(argv: list[str]) -> bool:
-    if COMPLETION_VARIABLE in os.environ or (argv and argv[0] in SUBCOMMANDS):
+    if COMPLETION_VARIABLE in os.environ:
         return True
+    if argv and argv[0].isidentifier():
+        from sdcc_pcsp.subcommands import SUBCOMMANDS
+
+        return argv[0] in SUBCOMMANDS
     name = os.path.splitext(os.path.basename(sys.argv[0]))[0].lower()
     return argv in ([], ["--help"]) and name != "sdcc"
 

@@ -63,3 +63,7 @@ def _encode(text: str) -> bytes:
     except UnicodeError:
         return text.encode("utf-8", "surrogateescape")
     return data
+
+
+def counted(number: int, noun: str, plural: str = "s") -> str:
+    return f"{number} {noun}{plural * (number != 1)}"

@@ -5,40 +5,32 @@ from __future__ import annotations
 import os
 import sys
 from importlib import import_module
+from typing import cast
 
 import click
 
-from sdcc_pcsp import __version__
-from sdcc_pcsp.driver.toolchain import find_toolchain
 from sdcc_pcsp.errors import PcspError
 from sdcc_pcsp.messages import report_error
-from sdcc_pcsp.settings import load_settings
+from sdcc_pcsp.subcommands import SUBCOMMANDS
 
 COULD_NOT_RUN = 2
-_COMMANDS = (
-    "check",
-    "explain",
-    "lospre",
-    "model",
-    "place",
-    "regalloc",
-    "solve",
-    "stats",
-    "summarise",
-)  # each is the `command` of the module of that name
 
 
 class _Commands(click.Group):
     """Imports a command only when it is asked for."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [*_COMMANDS, *super().list_commands(ctx)]
+        return list(SUBCOMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
-            return super().get_command(ctx, cmd_name)
-        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
-        return command
+        if cmd_name not in SUBCOMMANDS:
+            return None
+        module = import_module(f"sdcc_pcsp.{SUBCOMMANDS[cmd_name]}")
+        if hasattr(module, "command"):
+            return cast(click.Command, module.command)
+        from sdcc_pcsp.cli.analysis import command_for
+
+        return command_for(cmd_name, module)
 
 
 @click.group(cls=_Commands, invoke_without_command=True)
@@ -57,24 +49,6 @@ def commands(context: click.Context) -> None:
     """
     if context.invoked_subcommand is None:
         click.echo(context.get_help())
-
-
-@commands.command()
-def version() -> None:
-    """Print our version, and which SDCC is found and whether it is tested. (--version is SDCC's.)
-
-    \b
-    Example:
-      sdcc-pcsp version
-    """
-    click.echo(f"sdcc-pcsp {__version__}")
-    try:
-        toolchain = find_toolchain(load_settings())
-        release = toolchain.release()
-    except PcspError as error:
-        click.echo(f"no SDCC: {error}")
-    else:
-        click.echo(f"{release} at {toolchain.sdcc}: {release.standing}")
 
 
 def main(argv: list[str]) -> int:

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import os
+import shlex
 import sys
 
 import click
 
-from sdcc_pcsp.cli import check_baseline, options
+from sdcc_pcsp.cli import options
 from sdcc_pcsp.driver.arguments import parse_command_line
 from sdcc_pcsp.driver.linting import lint_jobs
 from sdcc_pcsp.lint.findings import ERROR, SEVERITIES, WARNING
 from sdcc_pcsp.lint.rules import DEFAULT_RULES, RULES
+from sdcc_pcsp.messages import printable
 from sdcc_pcsp.report import text
+from sdcc_pcsp.report.baselines.baseline import load_baseline
 from sdcc_pcsp.report.baselines.tolerance import METRICS, read_tolerances
 from sdcc_pcsp.report.json import to_json
 from sdcc_pcsp.report.markdown import to_markdown
@@ -24,11 +28,11 @@ _RULE = click.Choice(list(RULES))
 
 @click.command("check", context_settings=options.SDCC_STYLE)
 @options.compile_commands_option
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["text", "json", "sarif", "markdown"]),
-    default="text",
+@options.format_option(
+    "text",
+    "json",
+    "sarif",
+    "markdown",
     help="For people, for programs, for code scanning, or for a pull request.",
 )
 @click.option(
@@ -87,14 +91,22 @@ def command(
     tolerances = read_tolerances(tolerance)
     old = None
     if baseline and not update_baseline:
-        old = check_baseline.load(baseline, arguments, database)
+        project = [*arguments, *(["--compile-commands", database] if database else [])]
+        remake = ["sdcc-pcsp", "check", *project, "--baseline", baseline, "--update-baseline"]
+        old = load_baseline(baseline, shlex.join(remake))
     rules = DEFAULT_RULES.union(enable).difference(disable)
     opened, result = lint_jobs(options.jobs_of(arguments, database), rules)
     files = result.pre.program.files if output or update_baseline else ()
     inputs = [path for file in files for path in file.unit.tokens.files]
     outcome = CheckOutcome(result)
     if baseline:
-        outcome = check_baseline.apply(baseline, old, opened, result, tolerances, inputs)
+        from sdcc_pcsp.driver.measuring import compare_with, measure
+
+        now = measure(opened, result, os.path.dirname(baseline))
+        if old is None:
+            options.deliver(now.to_json(), baseline, inputs)
+            click.echo(printable(f"Recorded the baseline in {baseline}."), err=True)
+        outcome = compare_with(old or now, now, baseline, result, tolerances)
 
     stricter = fail_on == ERROR and (strict or parse_command_line(arguments).has("--Werror"))
     failing = SEVERITIES[: SEVERITIES.index(WARNING if stricter else fail_on) + 1]

@@ -64,6 +64,6 @@ def command(
 def _chosen(placement: Placement, name: str | None) -> list[FunctionPlacement]:
     if name is None:
         return placement.functions
-    function = options.function_named(placement.unit, name)
+    function = placement.unit.function_named(name)
     placed = [each for each in placement.functions if each.function is function]
     return placed or [FunctionPlacement(control_flow(function))]

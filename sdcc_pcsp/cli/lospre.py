@@ -8,19 +8,12 @@ from sdcc_pcsp.cli import analysis, options
 from sdcc_pcsp.driver.eliminating import eliminated_source
 from sdcc_pcsp.frontend.depth import deep_recursion
 from sdcc_pcsp.passes.lospre.functions import eliminate
-from sdcc_pcsp.report import terminal
 from sdcc_pcsp.report.lospre import to_json, to_table
 
 
 @click.command("lospre", context_settings=options.SDCC_STYLE)
 @options.function_option
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["table", "json", "c"]),
-    default="table",
-    help="A table, JSON, or the transformed C.",
-)
+@options.format_option("table", "json", "c", help="A table, JSON, or the transformed C.")
 @options.output_option
 @options.sdcc_arguments
 def command(name: str | None, form: str, output: str | None, arguments: tuple[str, ...]) -> None:
@@ -46,5 +39,4 @@ def command(name: str | None, form: str, output: str | None, arguments: tuple[st
         elif form == "json":
             subject.deliver(to_json(subject.unit, outcomes, by_size))
         else:
-            parts = to_table(subject.unit, outcomes)
-            subject.deliver(terminal.render(*parts, to_terminal=not subject.output))
+            subject.show(to_table(subject.unit, outcomes))

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Sequence
-from difflib import get_close_matches
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import click
 
 from sdcc_pcsp.driver.arguments import FILE, CommandLine, parse_command_line
 from sdcc_pcsp.driver.project import DATABASE, Job, read_database
-from sdcc_pcsp.errors import Location, PcspError
-from sdcc_pcsp.frontend.tree import Function, Unit
 from sdcc_pcsp.writing import refuse_overwriting, write_atomically
+
+F = TypeVar("F", bound=Callable[..., object])
 
 # Whatever click does not know is SDCC's.
 SDCC_STYLE = {"ignore_unknown_options": True}
@@ -36,6 +36,11 @@ sdcc_arguments = click.argument(
 )
 
 
+def format_option(*forms: str, help: str) -> Callable[[F], F]:
+    """The first is the default."""
+    return click.option("--format", "form", type=click.Choice(forms), default=forms[0], help=help)
+
+
 def command_line(arguments: Sequence[str], *, single: bool = False) -> CommandLine:
     line = parse_command_line(arguments)
     if not line.sources or line.has(FILE):
@@ -44,14 +49,6 @@ def command_line(arguments: Sequence[str], *, single: bool = False) -> CommandLi
     if single and len(line.sources) > 1:
         raise click.UsageError("name one C file at a time")
     return line
-
-
-def function_named(unit: Unit, name: str) -> Function:
-    if name not in unit.functions:
-        close = get_close_matches(name, unit.functions, n=1)
-        advice = f"; did you mean {close[0]}?" if close else ""
-        raise PcspError(f"no function {name} is defined{advice}", Location(unit.tokens.source))
-    return unit.functions[name]
 
 
 def deliver(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from sdcc_pcsp.cli import options
-from sdcc_pcsp.driver.compiler import compile_handoff, require_confirmed
+from sdcc_pcsp.driver.compiler import require_confirmed
 from sdcc_pcsp.driver.sources import open_source
 from sdcc_pcsp.emit.c.rewrite import with_selector_names
 from sdcc_pcsp.emit.placements import to_json
@@ -15,11 +15,11 @@ from sdcc_pcsp.report.placement import to_table
 
 
 @click.command("place", context_settings=options.SDCC_STYLE)
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["table", "json", "asm", "c"]),
-    default="table",
+@options.format_option(
+    "table",
+    "json",
+    "asm",
+    "c",
     help="A table, placements to replay, annotated assembly, or the rewritten C.",
 )
 @options.output_option
@@ -47,10 +47,6 @@ def command(form: str, output: str | None, arguments: tuple[str, ...]) -> None:
         require_confirmed(source.toolchain, line, source.path, handoff)
         content = with_selector_names(handoff.code, handoff.selects).encode("latin-1")
     else:
-        compiled = compile_handoff(source.toolchain, line, source.path, handoff)
-        if compiled.run.status:
-            require_confirmed(source.toolchain, line, source.path, handoff)
-        source.require(compiled.run)
-        content = compiled.assembly.encode("latin-1")
+        content = source.assembly(handoff).encode("latin-1")
     report_notices(translation.notices)
     options.deliver(content, output, placement.unit.tokens.files, is_c=form == "c")

@@ -10,7 +10,6 @@ from sdcc_pcsp.analysis.second_returns import returns_twice
 from sdcc_pcsp.cli import analysis, options
 from sdcc_pcsp.frontend.depth import deep_recursion
 from sdcc_pcsp.passes.registers.allocation import allocate
-from sdcc_pcsp.report import terminal
 from sdcc_pcsp.report.registers import to_json, to_table
 
 
@@ -23,9 +22,7 @@ from sdcc_pcsp.report.registers import to_json, to_table
     help="The number of registers. Also -r N. Without it, as many as avoid any spill.",
 )
 @options.function_option
-@click.option(
-    "--format", "form", type=click.Choice(["table", "json"]), default="table", help="The report."
-)
+@options.format_option("table", "json", help="The report.")
 @options.output_option
 @options.sdcc_arguments
 @click.pass_context
@@ -58,8 +55,7 @@ def command(
     if form == "json":
         subject.deliver(to_json(subject.unit, results, skipped, count))
     else:
-        parts = to_table(subject.unit, results, skipped)
-        subject.deliver(terminal.render(*parts, to_terminal=not subject.output))
+        subject.show(to_table(subject.unit, results, skipped))
 
 
 def _split_short_option(arguments: Sequence[str]) -> tuple[list[str], str | None]:

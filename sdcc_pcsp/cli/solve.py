@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import json
-import sys
 from math import inf
 
 import click
 
+from sdcc_pcsp.cli import options
 from sdcc_pcsp.errors import Location, Notice, PcspError
 from sdcc_pcsp.messages import report_error, report_notices
 from sdcc_pcsp.pcsp import instance_files, solver
 from sdcc_pcsp.pcsp.instance_files.problem import Problem
+from sdcc_pcsp.report.solution import Assignment, solution_as_json, solution_as_text
 
 # A file that cannot be read has the status 2, as in every command.
 _STATUS = {"optimal": 0, "infeasible": 1, "too-wide": 3}
@@ -19,12 +19,8 @@ _STATUS = {"optimal": 0, "infeasible": 1, "too-wide": 3}
 
 @click.command("solve")
 @click.argument("path", metavar="FILE")
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["text", "json"]),
-    default="text",
-    help="Lines of text, or an object with status, cost and assignment.",
+@options.format_option(
+    "text", "json", help="Lines of text, or an object with status, cost and assignment."
 )
 @click.option(
     "--input-format",
@@ -79,23 +75,8 @@ def _solve(problem: Problem, limit: int) -> solver.Solution:
 
 
 def _answer(
-    form: str,
-    status: str,
-    cost: str | None = None,
-    assignment: list[int] | dict[str, str | int] | None = None,
+    form: str, status: str, cost: str | None = None, assignment: Assignment | None = None
 ) -> int:
-    if form == "json":
-        # The cost is spliced in as text, since a float would lose digits.
-        values = json.dumps(assignment)
-        text = f'{{"status": "{status}", "cost": {cost or "null"}, "assignment": {values}}}\n'
-    elif assignment is None:
-        text = f"status: {status}\n"
-    else:
-        words = list(map(str, assignment))
-        if isinstance(assignment, dict):
-            words = [f"{name}={value}" for name, value in assignment.items()]
-        shown = "".join(c if c.isprintable() else "?" for c in " ".join(["assignment:", *words]))
-        text = f"status: {status}\ncost: {cost}\n{shown}\n"
-    sys.stdout.flush()
-    sys.stdout.buffer.write(text.encode())
+    render = solution_as_json if form == "json" else solution_as_text
+    options.deliver(render(status, cost, assignment), None)
     return _STATUS[status]

@@ -7,10 +7,8 @@ from collections.abc import Iterable, Sequence
 
 from sdcc_pcsp.driver.project import Job, open_all
 from sdcc_pcsp.driver.sources import Source
-from sdcc_pcsp.errors import Location, Notice
 from sdcc_pcsp.lint import LintResult, lint
 from sdcc_pcsp.lint.program import TranslationUnit
-from sdcc_pcsp.messages import report_notices
 from sdcc_pcsp.target.loading import load_model
 
 
@@ -21,23 +19,10 @@ def lint_jobs(jobs: Sequence[Job], rules: Iterable[str]) -> tuple[list[Source], 
         opened, files, names = [], [], dict[str, None]()
         for source in open_all(jobs, "Checking"):
             opened.append(source)
-            files.append(_file(source))
+            unit = source.parse_noting_gaps("not checked")
+            files.append(TranslationUnit(unit, source.target, source.line.flags))
             names |= dict.fromkeys(source.settings.models)
         return opened, lint(files, [load_model(name) for name in names], frozenset(rules))
     finally:
         gc.freeze()
         gc.enable()
-
-
-def _file(source: Source) -> TranslationUnit:
-    """C that we cannot read is either wrong, which SDCC will say, or else left unchecked."""
-    unit = source.parse()
-    if unit.skipped:
-        source.require_valid(source.text)
-        report_notices(
-            Notice(
-                "warning", f"not checked: {error.message}", error.location or Location(source.path)
-            )
-            for error in unit.skipped
-        )
-    return TranslationUnit(unit, source.target, source.line.flags)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from sdcc_pcsp.driver.arguments import FILE, OURS, SOURCE
@@ -19,6 +19,9 @@ from sdcc_pcsp.lint import LintResult
 from sdcc_pcsp.lint.program import Routine
 from sdcc_pcsp.pipeline import Translation
 from sdcc_pcsp.report.baselines.baseline import Baseline, Figures, File, Known
+from sdcc_pcsp.report.baselines.comparison import compare, restricted
+from sdcc_pcsp.report.baselines.tolerance import Tolerance
+from sdcc_pcsp.report.outcome import CheckOutcome
 from sdcc_pcsp.target.ports import Price
 from sdcc_pcsp.writing import portable_path
 
@@ -122,3 +125,15 @@ def _flags(source: Source, folder: str) -> list[str]:
     return (
         flags + ["--pcsp-summary"] * bool(settings.summary) + ["--pcsp-disable"] * settings.disable
     )
+
+
+def compare_with(
+    old: Baseline, now: Baseline, path: str, result: LintResult, tolerances: Mapping[str, Tolerance]
+) -> CheckOutcome:
+    """Files of the baseline at `path` that still exist, but were not checked, are left out."""
+    unchecked = old.files.keys() - now.files.keys()
+    folder = os.path.dirname(path)
+    old = restricted(
+        old, (file for file in unchecked if os.path.exists(os.path.join(folder, file)))
+    )
+    return CheckOutcome(result, compare(old, now, result.findings, tolerances), path)

@@ -14,9 +14,10 @@ from sdcc_pcsp.driver.arguments import CommandLine
 from sdcc_pcsp.driver.preprocess import preprocess
 from sdcc_pcsp.driver.process import Finished
 from sdcc_pcsp.driver.toolchain import Toolchain, find_toolchain
-from sdcc_pcsp.errors import Location, PcspError, SourceError
+from sdcc_pcsp.emit.handoff import Handoff
+from sdcc_pcsp.errors import Location, Notice, PcspError, SourceError
 from sdcc_pcsp.frontend.tree import Unit
-from sdcc_pcsp.messages import relay
+from sdcc_pcsp.messages import relay, report_notices
 from sdcc_pcsp.settings import Settings, load_settings
 from sdcc_pcsp.target.ports import Options, Target, target_for
 from sdcc_pcsp.target.releases import Release
@@ -46,11 +47,35 @@ class Source:
         with self.blaming_sdcc_first():
             return parsing.parse(self.text, self.path, self.target)
 
-    def require_valid(self, text: str) -> None:
-        """Let SDCC compile `text` in place of this file's, for its verdict alone."""
-        from sdcc_pcsp.driver.compiler import compile_text
+    def parse_noting_gaps(self, gap: str) -> Unit:
+        """C that we cannot read is either wrong, which SDCC will say, or else draws a warning."""
+        unit = self.parse()
+        if unit.skipped:
+            self._require_valid()
+            places = (
+                (error.message, error.location or Location(self.path)) for error in unit.skipped
+            )
+            report_notices(
+                Notice("warning", f"{gap}: {problem}", place) for problem, place in places
+            )
+        return unit
 
+    def _require_valid(self) -> None:
+        """Let SDCC compile the text without its banks, for its verdict alone."""
+        from sdcc_pcsp.driver.compiler import compile_text
+        from sdcc_pcsp.emit.c.erasure import erase_unparsed
+
+        text = erase_unparsed(self.text, self.path)
         self.require(compile_text(self.toolchain, self.line, self.path, text).run)
+
+    def assembly(self, handoff: Handoff) -> str:
+        from sdcc_pcsp.driver.compiler import compile_handoff, require_confirmed
+
+        compiled = compile_handoff(self.toolchain, self.line, self.path, handoff)
+        if compiled.run.status:
+            require_confirmed(self.toolchain, self.line, self.path, handoff)
+        self.require(compiled.run)
+        return compiled.assembly
 
     def translate(self) -> Translation:
         from sdcc_pcsp import pipeline
@@ -64,9 +89,7 @@ class Source:
         try:
             yield
         except SourceError:
-            from sdcc_pcsp import pipeline
-
-            self.require_valid(pipeline.erase(self.text))
+            self._require_valid()
             raise
 
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from sdcc_pcsp.driver.arguments import FILE, CommandLine
 from sdcc_pcsp.errors import Location, PcspError
-from sdcc_pcsp.messages import relay
+from sdcc_pcsp.messages import counted, relay
 from sdcc_pcsp.reading import read_versioned_json
 from sdcc_pcsp.writing import write_atomically
 
@@ -37,9 +37,9 @@ class Stats(NamedTuple):
     def __str__(self) -> str:
         doubt = f", not proven optimal in {self.unproven}" if self.unproven else ""
         return (
-            f"{_count(self.selects, 'select')} of about {self.select_bytes} bytes for"
-            f" {_count(self.accesses, 'banked access', 'es')} in {_count(self.files, 'file')},"
-            f" {_count(self.functions, 'function')}{doubt}"
+            f"{counted(self.selects, 'select')} of about {self.select_bytes} bytes for"
+            f" {counted(self.accesses, 'banked access', 'es')} in {counted(self.files, 'file')},"
+            f" {counted(self.functions, 'function')}{doubt}"
         )
 
 
@@ -79,7 +79,3 @@ def report_link(line: CommandLine) -> None:
 def _digest(path: str) -> str:
     with open(path, "rb") as file:
         return hashlib.sha256(file.read()).hexdigest()
-
-
-def _count(number: int, noun: str, plural: str = "s") -> str:
-    return f"{number} {noun}{plural * (number != 1)}"

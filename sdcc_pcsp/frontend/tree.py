@@ -13,7 +13,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
-from sdcc_pcsp.errors import SourceError
+from sdcc_pcsp.errors import Location, PcspError, SourceError
 from sdcc_pcsp.frontend.tokens import Span, Tokens
 from sdcc_pcsp.frontend.types import Shape, Space, Type
 
@@ -267,3 +267,13 @@ class Unit:
     def callee(self, call: Expr) -> Function | None:
         """The definition that a node calls by name, if this unit has it."""
         return self.functions.get(call.callee.name) if call.callee else None
+
+    def function_named(self, name: str) -> Function:
+        """For a name that the user has typed."""
+        if name not in self.functions:
+            from difflib import get_close_matches
+
+            close = get_close_matches(name, self.functions, n=1)
+            advice = f"; did you mean {close[0]}?" if close else ""
+            raise PcspError(f"no function {name} is defined{advice}", Location(self.tokens.source))
+        return self.functions[name]

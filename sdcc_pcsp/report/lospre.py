@@ -9,7 +9,7 @@ from rich.table import Column, Table
 from sdcc_pcsp.emit.c import temporaries
 from sdcc_pcsp.frontend.tokens import decoded
 from sdcc_pcsp.frontend.tree import Unit
-from sdcc_pcsp.messages import printable
+from sdcc_pcsp.messages import counted, printable
 from sdcc_pcsp.passes.lospre.elimination import Elimination
 from sdcc_pcsp.passes.lospre.functions import FunctionResult
 from sdcc_pcsp.report.json import versioned_json
@@ -73,4 +73,4 @@ def to_table(unit: Unit, outcomes: Sequence[FunctionResult]) -> list[Table | str
     count = table.row_count
     if not count:
         return [*notes, "No redundant expression."]
-    return [table, *notes, f"{count} redundant expression{'s' * (count != 1)}."]
+    return [table, *notes, f"{counted(count, 'redundant expression')}."]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from rich.table import Column, Table
 
-from sdcc_pcsp.messages import printable
+from sdcc_pcsp.messages import counted, printable
 from sdcc_pcsp.passes.selects.placement import Placement
 
 
@@ -23,5 +23,5 @@ def to_table(placement: Placement) -> list[Table | str]:
     count = sum(len(placed.selects) for placed in placement.functions)
     unproven = [placed.function.name for placed in placement.functions if not placed.optimal]
     quality = f"not proven optimal in {', '.join(unproven)}" if unproven else "optimal"
-    summary = f"{count} select{'s' * (count != 1)}, checked, {quality}."
+    summary = f"{counted(count, 'select')}, checked, {quality}."
     return [table, *notes, summary] if count else [summary]

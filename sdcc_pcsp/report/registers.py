@@ -9,7 +9,7 @@ from rich.table import Column, Table
 
 from sdcc_pcsp.frontend.tokens import decoded
 from sdcc_pcsp.frontend.tree import Function, Unit
-from sdcc_pcsp.messages import printable
+from sdcc_pcsp.messages import counted, printable
 from sdcc_pcsp.passes.registers.allocation import Allocation, FunctionAllocation
 from sdcc_pcsp.passes.registers.lifetimes import UNITS_PER_ACCESS
 from sdcc_pcsp.report.json import versioned_json
@@ -73,7 +73,7 @@ def to_table(
             notes.append(f"{name}() is past the limit: it needs {bounds} registers.")
     exact = sum(result.allocation.optimal and result.spill_free.optimal for result in results)
     quality = "optimal" if exact == len(results) else f"{exact} proven optimal"
-    summary = f"{len(results)} function{'s' * (len(results) != 1)}, checked, {quality}."
+    summary = f"{counted(len(results), 'function')}, checked, {quality}."
     return [*([table] if results else []), *map(printable, notes), summary]
 
 

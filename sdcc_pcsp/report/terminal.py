@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import io
 import sys
+from collections.abc import Mapping, Sequence
 
 from rich.console import Console, RenderableType
+from rich.table import Table
+
+from sdcc_pcsp.messages import printable
 
 _UNLIMITED = 10_000
 
@@ -25,3 +29,11 @@ def render(*parts: RenderableType, to_terminal: bool = True) -> str:
     for part in parts:
         console.print(part)
     return "".join(line.rstrip(" ") + "\n" for line in buffer.getvalue().splitlines())
+
+
+def table_of(rows: Sequence[Mapping[str, object]]) -> Table:
+    keys = dict.fromkeys(key for row in rows for key in row)
+    table = Table(*map(str.capitalize, keys), box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*(printable(str(row.get(key, ""))) for key in keys))
+    return table

@@ -11,7 +11,7 @@ import click
 
 from sdcc_pcsp.lint import LintResult
 from sdcc_pcsp.lint.findings import ERROR, NOTE, SEVERITIES, WARNING, Finding
-from sdcc_pcsp.messages import printable
+from sdcc_pcsp.messages import counted, printable
 from sdcc_pcsp.report.outcome import COLUMNS, CheckOutcome
 
 _COLOURS = {ERROR: "red", WARNING: "yellow", NOTE: "cyan"}
@@ -43,11 +43,11 @@ def to_text(findings: Iterable[Finding], *, coloured: bool = False) -> str:
 
 def summary(result: LintResult) -> str:
     counts = Counter(finding.severity for finding in result.findings)
-    parts = [_count(counts[severity], severity) for severity in SEVERITIES]
+    parts = [counted(counts[severity], severity) for severity in SEVERITIES]
     parts += [f"{len(result.suppressed)} suppressed"] * bool(result.suppressed)
     models = ", ".join(dict.fromkeys(cell.model for cell in result.cells))
     how = f" with {models}" if models else ", in which no bank is known"
-    lines = [f"Checked {_count(len(result.pre.program.files), 'file')}{how}: {', '.join(parts)}."]
+    lines = [f"Checked {counted(len(result.pre.program.files), 'file')}{how}: {', '.join(parts)}."]
     placed = {place.cell for place in result.pre.device.symbols.values()}
     lines += [
         f"Which register is on which page of {cell.window.select[0]} is not known, so wrong-bank"
@@ -67,7 +67,3 @@ def changes_as_text(outcome: CheckOutcome) -> str:
         for row in table
     ]
     return "".join(line + "\n" for line in (*lines, *map(printable, outcome.remarks())))
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"

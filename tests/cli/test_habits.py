@@ -7,8 +7,9 @@ import subprocess
 import pytest
 
 from scripts.rig import BOARD, TESTDATA
-from sdcc_pcsp.__main__ import COMPLETION_VARIABLE, SUBCOMMANDS
+from sdcc_pcsp.__main__ import COMPLETION_VARIABLE
 from sdcc_pcsp.cli import commands
+from sdcc_pcsp.subcommands import SUBCOMMANDS
 from tests.driver.harness import OURS, run
 
 FLAGS = ["-mz80", f"-I{BOARD}"]

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from sdcc_pcsp.frontend.tree import Function, Unit
+
 _MARKER = re.compile(r'^#(?:line)? (\d+) "((?:[^"\\\n]|\\.)*)"((?: \d)*)[ \t]*\n', re.M)
 _SYSTEM = "3"  # the flag of a line marker; since 4.3, none says that a file is entered or left
 
@@ -50,3 +52,10 @@ def as_source(text: str) -> str:
         )
 
     return re.sub(r"^(?:#line .*\n)+(?=#line )", "", _MARKER.sub(directive, text), flags=re.M)
+
+
+def own_functions(unit: Unit) -> list[Function]:
+    """All but those in SDCC's own headers."""
+    headers = system_headers(unit.tokens.text)
+    starts = ((f, unit.tokens.starts[f.first]) for f in unit.functions.values())
+    return [f for f, start in starts if not any(h.start <= start < h.end for h in headers)]

@@ -66,7 +66,7 @@ class Baseline(NamedTuple):
         return json.dumps(document, indent=2, sort_keys=True) + "\n"
 
 
-def load(path: str, remake: str) -> Baseline:
+def load_baseline(path: str, remake: str) -> Baseline:
     """`remake` is the command that would write it."""
     try:
         if not os.path.exists(path):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from sdcc_pcsp.errors import Location
 from sdcc_pcsp.frontend.tree import Unit
+from sdcc_pcsp.messages import counted
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement, Select
 from sdcc_pcsp.report.explain.causes import Cause, Causes
 from sdcc_pcsp.report.explain.shapes import Box, Branch, flow_boxes, spl_tree
@@ -111,8 +112,7 @@ def _note(unit: Unit, placed: FunctionPlacement, select: Select, causes: Causes)
 
 
 def _summary(placed: FunctionPlacement) -> str:
-    count = len(placed.selects)
-    parts = [f"{count} select{'s' * (count != 1)}"]
+    parts = [counted(len(placed.selects), "select")]
     parts += [f"expects {bank.name} from its callers" for bank in placed.expects]
     parts += [f"leaves {bank.name} for its callers" for bank in placed.leaves]
     return ", ".join([*parts, "optimal" if placed.optimal else "not proven optimal"])
