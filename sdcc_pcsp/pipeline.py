@@ -70,23 +70,23 @@ def translate_unit(
         spaces = spaces_of(unit, settings, whole_program=program is not None)
         if expanded := expand_large_copies(unit, spaces, target):
             unit = parse(expanded, source, target)
-        promised = external.divide(unit, program or {}, settings.keeps_bank)
-        calls, placement = place(unit, spaces, promised, target, settings)
+        linked = external.divide(unit, program or {}, settings.keeps_bank)
+        calls, placement = place(unit, spaces, linked, target, settings)
         guarded, unguarded = hazards.guard_handlers(unit, spaces)
         notices = (*hazards.check_escaping_pointers(calls), *unguarded)
         rewritten = rewrite(placement, target, guarded)
         emitted = parse(rewritten.text, source, target)
-        verdict = verify.check(emitted, assumptions(spaces, rewritten, promised, target))
+        verdict = verify.check(emitted, assumptions(spaces, rewritten, linked, target))
         verdict.require_right(settings.placements)
-        _require_kept(promised, calls, verdict, settings)
-        code, confirmed = erasure.erase(emitted, target, _switching(placement, rewritten, promised))
+        _require_kept(linked, calls, verdict, settings)
+        code, confirmed = erasure.erase(emitted, target, _switching(placement, rewritten, linked))
     handoff = Handoff(
         code,
         rewritten.selects,
         rewritten.objects,
         share_saves=target.family == "mcs51" and goal == "size",
-        provides=external.symbols(promised.made, program or {}),
-        requires=external.symbols(promised.taken, program or {}),
+        provides=external.symbols(linked.made, program or {}),
+        requires=external.symbols(linked.taken, program or {}),
         confirmed=confirmed,
     )
     needed = bool(handoff.provides) or rewritten.guards or uses_banks(unit)
@@ -120,14 +120,14 @@ def spaces_of(unit: Unit, settings: Settings, *, whole_program: bool) -> Address
 
 
 def assumptions(
-    spaces: AddressSpaces, rewritten: Rewritten, promised: ExternalSummaries, target: Target
+    spaces: AddressSpaces, rewritten: Rewritten, linked: ExternalSummaries, target: Target
 ) -> verify.Assumptions:
     return verify.Assumptions(
         windows={bank.selector: bank.window for bank in spaces.banks},
         aliases={mark.alias: mark.selector for mark in rewritten.selects},
         registers=spaces.registers,
-        keeps={name for name, promise in promised.relied_on.items() if promise.keeps},
-        leaves={name: promise.leaves for name, promise in promised.relied_on.items()},
+        keeps={name for name, summary in linked.relied_on.items() if summary.keeps},
+        leaves={name: summary.leaves for name, summary in linked.relied_on.items()},
         banked_calls=target.banked_calls,
     )
 
@@ -135,7 +135,7 @@ def assumptions(
 def place(
     unit: Unit,
     spaces: AddressSpaces,
-    promised: ExternalSummaries,
+    linked: ExternalSummaries,
     target: Target,
     settings: Settings,
 ) -> tuple[Calls, Placement]:
@@ -146,7 +146,7 @@ def place(
         saved = Saved(settings.placements, unit, target.port)
         strategy = saved.strategy
     optimal = strategy == "optimal"
-    calls = Calls(unit, target, spaces, promised.relied_on, trusting=optimal)
+    calls = Calls(unit, target, spaces, linked.relied_on, trusting=optimal)
     touching = [function for function, summary in calls.summaries.items() if summary.disturbs]
     lowered = [lower(function, unit, calls.semantics[function]) for function in touching]
     selectors = study_selectors(unit, spaces)
@@ -156,20 +156,20 @@ def place(
     elif optimal:
         limit, observe = settings.table_limit, _observer(unit, target, settings)
         functions = placing.place(
-            lowered, terms_of_spaces(calls, promised.made), cost_model, limit, observe
+            lowered, terms_of_spaces(calls, linked.made), cost_model, limit, observe
         )
     else:
         functions = placing.place_naively(lowered, cost_model)
     return calls, Placement(unit, spaces.banks, selectors, functions, strategy, calls)
 
 
-def _switching(placement: Placement, rewritten: Rewritten, promised: ExternalSummaries) -> set[str]:
+def _switching(placement: Placement, rewritten: Rewritten, linked: ExternalSummaries) -> set[str]:
     """The functions whose calls put a bank in force for the accesses after them."""
     return {
         *(mark.alias for mark in rewritten.selects if not mark.stores),
         *placement.selectors,
         *(placed.function.name for placed in placement.functions if placed.leaves),
-        *(name for name, promise in promised.taken.items() if promise.leaves),
+        *(name for name, summary in linked.taken.items() if summary.leaves),
     }
 
 
@@ -182,13 +182,13 @@ def _observer(unit: Unit, target: Target, settings: Settings) -> placing.Observe
 
 
 def _require_kept(
-    promised: ExternalSummaries, calls: Calls, verdict: verify.Verdict, settings: Settings
+    linked: ExternalSummaries, calls: Calls, verdict: verify.Verdict, settings: Settings
 ) -> None:
-    for name, promise in promised.made.items():
+    for name, summary in linked.made.items():
         function = calls.unit.functions[name]
         keeps = calls.keeps(function) and name in verdict.keeps
-        leaves = calls.may_promise(function) and set(promise.leaves) <= set(verdict.leaves[name])
-        if not (keeps if promise.keeps else leaves):
+        leaves = calls.may_promise(function) and set(summary.leaves) <= set(verdict.leaves[name])
+        if not (keeps if summary.keeps else leaves):
             from sdcc_pcsp.emit.summaries import stale
 
             raise stale(settings.summary or "", f"{name}() no longer does what it promises")

@@ -97,7 +97,7 @@ class _Key:
         return tuple(self.convert(item, folder) for item in value)
 
 
-class _Names(_Key):
+class _SwitchableList(_Key):
     """A list that may also be switched on or off as a whole."""
 
     def read(self, value: object, folder: str) -> object:
@@ -106,7 +106,7 @@ class _Names(_Key):
 
 
 def _windows() -> Any:
-    return _Names(_text, (), "")
+    return _SwitchableList(_text, (), "")
 
 
 def _key(convert: Convert, default: object = None, alias: str = "") -> Any:

@@ -32,7 +32,10 @@ from sdcc_pcsp.verify.managed import DECLARATIONS, check_managed
 
 @dataclass(frozen=True, eq=False)
 class Managed:
-    """`unit` has our selects as plain C. The placement and verdict are of the first window."""
+    """A file after its managed windows have been given their selects.
+
+    `unit` has our selects as plain C. The placement and verdict are of the first window.
+    """
 
     unit: Unit
     placement: Placement

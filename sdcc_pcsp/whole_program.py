@@ -1,4 +1,4 @@
-"""Works out what the functions of a whole program can promise each other."""
+"""Works out the function summaries that the files of a whole program can rely on."""
 
 from __future__ import annotations
 
@@ -24,51 +24,59 @@ class Compilation(NamedTuple):
     settings: Settings
 
 
-def summarise(members: Sequence[Compilation]) -> dict[str, ExternalSummary]:
+def summarise(compilations: Sequence[Compilation]) -> dict[str, ExternalSummary]:
     """Starts from every function keeping the bank and strikes out those that cannot, so that
     recursion across files keeps what it can. The rest may still be sure to leave one bank."""
-    defined = Counter(f.name for member in members for f in external.exported(member.unit))
+    defined = Counter(
+        f.name for compilation in compilations for f in external.exported(compilation.unit)
+    )
     # The file that defines a selector need not know that it is one.
-    switching = {space.selector for member in members for space in member.unit.spaces.values()}
+    switching = {
+        space.selector for compilation in compilations for space in compilation.unit.spaces.values()
+    }
     unique = [name for name, count in defined.items() if count == 1 and name not in switching]
     program = dict.fromkeys(unique, ExternalSummary(keeps=True))
     while broken := {
-        name for member in members for name in _not_keeping(member, program, switching)
+        name
+        for compilation in compilations
+        for name in _not_keeping(compilation, program, switching)
     }:
-        program = {name: promise for name, promise in program.items() if name not in broken}
+        program = {name: summary for name, summary in program.items() if name not in broken}
     leaving = {}
-    for member in members:
-        unit, target, settings = member
+    for compilation in compilations:
+        unit, target, settings = compilation
         verdict = pipeline.translate_unit(unit, target, settings, program).verdict
-        calls = _calls(member, program, switching)
+        calls = _calls(compilation, program, switching)
         for function in external.exported(unit):
             name, selectors = function.name, verdict.leaves[function.name]
             if selectors and defined[name] == 1 and calls.may_promise(function):
                 public = (external.public_name(unit, selector) for selector in selectors)
                 leaving[name] = ExternalSummary(leaves=tuple(public))
-    while unkept := {name for member in members for name in _unkept(member, program | leaving)}:
-        leaving = {name: promise for name, promise in leaving.items() if name not in unkept}
+    while unkept := {
+        name for compilation in compilations for name in _unkept(compilation, program | leaving)
+    }:
+        leaving = {name: summary for name, summary in leaving.items() if name not in unkept}
     return program | leaving
 
 
-def _unkept(member: Compilation, program: dict[str, ExternalSummary]) -> list[str]:
+def _unkept(compilation: Compilation, program: dict[str, ExternalSummary]) -> list[str]:
     """The functions that happened to leave a bank, but that no placement can hold to it."""
-    unit, target, settings = member
-    promised = external.divide(unit, program, settings.keeps_bank)
-    leaving = {
-        name: set(promise.leaves) for name, promise in promised.made.items() if promise.leaves
-    }
+    unit, target, settings = compilation
+    linked = external.divide(unit, program, settings.keeps_bank)
+    leaving = {name: set(summary.leaves) for name, summary in linked.made.items() if summary.leaves}
     if not leaving:
         return []
     spaces = pipeline.spaces_of(unit, settings, whole_program=True)
     with deep_recursion(unit.tokens.source):
-        _, placement = pipeline.place(unit, spaces, promised, target, settings)
+        _, placement = pipeline.place(unit, spaces, linked, target, settings)
     held = {p.function.name: {bank.selector for bank in p.leaves} for p in placement.functions}
     return [name for name, selectors in leaving.items() if not selectors <= held.get(name, set())]
 
 
-def _calls(member: Compilation, program: dict[str, ExternalSummary], switching: set[str]) -> Calls:
-    unit, target, settings = member
+def _calls(
+    compilation: Compilation, program: dict[str, ExternalSummary], switching: set[str]
+) -> Calls:
+    unit, target, settings = compilation
     foreign = switching - {space.selector for space in unit.spaces.values()}
     known = dict.fromkeys(foreign, ExternalSummary())
     known |= external.divide(unit, program, settings.keeps_bank).relied_on
@@ -78,9 +86,11 @@ def _calls(member: Compilation, program: dict[str, ExternalSummary], switching: 
 
 
 def _not_keeping(
-    member: Compilation, program: dict[str, ExternalSummary], switching: set[str]
+    compilation: Compilation, program: dict[str, ExternalSummary], switching: set[str]
 ) -> list[str]:
-    calls = _calls(member, program, switching)
+    calls = _calls(compilation, program, switching)
     return [
-        f.name for f in external.exported(member.unit) if f.name in program and not calls.keeps(f)
+        f.name
+        for f in external.exported(compilation.unit)
+        if f.name in program and not calls.keeps(f)
     ]

@@ -24,7 +24,10 @@ def is_direct(function: Symbol, target: Target) -> bool:
 
 
 class CallGraph(Generic[F]):
-    """`callees` has every function as a key. Each list keeps the order in which it was given."""
+    """The callers and callees of each function.
+
+    `callees` has every function as a key. Each list keeps the order in which it was given.
+    """
 
     def __init__(self, callees: Mapping[F, Iterable[F]]) -> None:
         self.callees = {caller: list(dict.fromkeys(own)) for caller, own in callees.items()}

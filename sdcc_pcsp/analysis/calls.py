@@ -31,8 +31,9 @@ class CallSummary(FunctionSummary[Bank, str]):
 
 
 class Calls:
-    """`external` has the summaries of functions in other files.
+    """The call graph and the function summaries of one file with named address spaces.
 
+    `external` has the summaries of functions in other files.
     Without `trusting`, every call clobbers.
     """
 

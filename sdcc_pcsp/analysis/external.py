@@ -1,4 +1,4 @@
-"""What functions promise to callers that cannot see their bodies."""
+"""Function summaries for callers that cannot see the bodies, since they are in other files."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ class ExternalSummary(NamedTuple):
 
 
 class ExternalSummaries(NamedTuple):
-    """A program's promises, as one file sees them: with its own names for the selectors."""
+    """A program's summaries as one file sees them: with its own names for the selectors."""
 
     made: Mapping[str, ExternalSummary]  # by its own functions, which it is held to
     taken: Mapping[str, ExternalSummary]  # by functions that it calls in other files
@@ -37,9 +37,9 @@ def divide(
 
     def seen_here(names: Iterable[str]) -> dict[str, ExternalSummary]:
         return {
-            name: promise._replace(leaves=tuple(selectors.get(s, "") for s in promise.leaves))
+            name: summary._replace(leaves=tuple(selectors.get(s, "") for s in summary.leaves))
             for name in names
-            if (promise := program.get(name))
+            if (summary := program.get(name))
         }
 
     return ExternalSummaries(
@@ -63,10 +63,10 @@ def exported(unit: Unit) -> list[Function]:
 
 
 def symbols(names: Container[str], program: Mapping[str, ExternalSummary]) -> tuple[str, ...]:
-    """A linker symbol for each thing that is promised, named to explain a failed link."""
+    """A linker symbol for each claim of a summary, named to explain a failed link."""
     return tuple(
         f"__pcsp_summary_says_{name}_{claim}"
-        for name, promise in sorted(program.items())
+        for name, summary in sorted(program.items())
         if name in names
-        for claim in ["keeps_bank"] * promise.keeps + [f"leaves_{s}" for s in promise.leaves]
+        for claim in ["keeps_bank"] * summary.keeps + [f"leaves_{s}" for s in summary.leaves]
     )

@@ -46,8 +46,9 @@ def usage(expr: Expr, assigns: Symbol | None = None, without: Container[Expr] = 
 
 
 class Liveness:
-    """`live[v]` has a bit for each of `variables` that is live at vertex v.
+    """The variables that may still be read, at each vertex.
 
+    `live[v]` has a bit for each of `variables` that is live at vertex v.
     `steps` gives each edge's usages, in the order in which they happen.
     """
 

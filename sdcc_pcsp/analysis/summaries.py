@@ -11,8 +11,9 @@ W = TypeVar("W")
 
 @dataclass(eq=False)
 class FunctionSummary(Generic[N, W]):
-    """`CallGraph.propagate` with `absorb` closes it over the callees.
+    """The facts about one function that hold on all of its paths.
 
+    `CallGraph.propagate` with `absorb` closes it over the callees.
     The compile and the lint add facts of their own in a subclass.
     """
 

@@ -1,4 +1,4 @@
-"""`sdcc-pcsp summarise`: writes what the functions of a program promise each other."""
+"""`sdcc-pcsp summarise`: writes the function summaries of a whole program."""
 
 from __future__ import annotations
 
@@ -26,18 +26,18 @@ def command(database: str | None, output: str | None, arguments: tuple[str, ...]
       sdcc-pcsp summarise --compile-commands build -o banks.json
       make CC="sdcc-pcsp --pcsp-summary=banks.json"
     """
-    members = [
+    compilations = [
         whole_program.Compilation(
             source.parse(), source.target, source.settings.replace(placements=None)
         )
         for source in project.open_all(options.jobs_of(arguments, database), "Summarising")
         if not source.settings.skips(source.path)
     ]
-    ports = {member.target.port for member in members}
+    ports = {compilation.target.port for compilation in compilations}
     if len(ports) != 1:
         raise click.UsageError("a summary is of files that are all compiled by us, for one port")
-    files = sorted({file for member in members for file in member.unit.tokens.files})
+    files = sorted({file for compilation in compilations for file in compilation.unit.tokens.files})
     output = output or parse_command_line(arguments).output
-    promises = whole_program.summarise(members)
-    text = summaries.to_json(promises, ports.pop(), files, os.path.dirname(output or ""))
+    program = whole_program.summarise(compilations)
+    text = summaries.to_json(program, ports.pop(), files, os.path.dirname(output or ""))
     options.deliver(text, output, files)

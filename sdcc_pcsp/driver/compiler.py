@@ -39,7 +39,10 @@ _LINE_MARKER = re.compile(r'^#[ \t]*(?:line[ \t]+)?(\d+(?: "(?:[^"\\\n]|\\.)*")?
 
 
 class Compiled(NamedTuple):
-    """`run` holds SDCC's status and its messages, not yet shown. If it failed, that is all."""
+    """The result of one run of SDCC's compiler.
+
+    `run` holds SDCC's status and its messages, not yet shown. If it failed, that is all.
+    """
 
     run: Finished
     assembly: str  # one character for each byte

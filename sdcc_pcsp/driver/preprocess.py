@@ -30,7 +30,10 @@ _LEFT_OUT = frozenset(
 
 
 class Preprocessed:
-    """`text` has one character for each byte. `messages` have not been shown yet."""
+    """The result of one run of the preprocessor.
+
+    `text` has one character for each byte. `messages` have not been shown yet.
+    """
 
     __slots__ = ("messages", "status", "text")
 

@@ -39,8 +39,9 @@ _SHELL_WORD = r"""(?:\\.|"[^"]*"|'[^']*'|\S)+"""
 
 
 class Option:
-    """`words` are still quoted for the shell, and spell a long option in its short form.
+    """One option of the preprocessor, with its value.
 
+    `words` are still quoted for the shell, and spell a long option in its short form.
     `origins` has the argument that each came from.
     """
 

@@ -42,6 +42,6 @@ class Handoff(NamedTuple):
     selects: tuple[SelectMark, ...]
     objects: tuple[BankedObject, ...]
     share_saves: bool = False  # trade time for bytes round selects
-    provides: tuple[str, ...] = ()  # symbols that stand for promises to other files
-    requires: tuple[str, ...] = ()  # and for the promises that this file relies on
+    provides: tuple[str, ...] = ()  # symbols that stand for our summaries, for other files
+    requires: tuple[str, ...] = ()  # and for the summaries that this file relies on
     confirmed: str = ""  # `code`, in a form that compiles only if SDCC's types are as we expect

@@ -81,7 +81,7 @@ def _function_to_json(unit: Unit, placed: FunctionPlacement) -> dict[str, Any]:
 
 
 def _name(function: Function, operation: Operation) -> str:
-    """`before 12-20` for a bare site, `before 12-20 load 15-15` for a move that evaluates."""
+    """`before 12-20` for a bare point, `before 12-20 load 15-15` for one that evaluates."""
     start, (place, node) = function.first, operation.point
     name = f"{place.value} {node.first - start}-{node.last - start}"
     if part := operation.statement or operation.expr:

@@ -1,9 +1,9 @@
-"""Whole-program summaries as JSON: what each function promises callers in other files.
+"""Whole-program summaries as JSON: what each function does, for callers in other files.
 
 A summary can go stale in two ways, and neither may give a wrong build. If a source has changed
 since it was made, its hash says so. If an object was compiled against an older summary, the link
-fails: a file defines a symbol for each promise that it was checked to keep, and refers to the
-symbol of each promise that it relies on.
+fails: a file defines a symbol for each claim that it was checked to meet, and refers to the
+symbol of each claim that it relies on.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ VERSION = 1
 
 
 def to_json(
-    promises: Mapping[str, ExternalSummary], port: str, files: Iterable[str], folder: str
+    program: Mapping[str, ExternalSummary], port: str, files: Iterable[str], folder: str
 ) -> str:
     """`folder` is where the summary will be, which its paths start from."""
     document = {
@@ -33,7 +33,7 @@ def to_json(
         "files": {
             portable_path(path, folder): _digest(path) for path in files if os.path.isfile(path)
         },
-        "functions": {name: promise._asdict() for name, promise in promises.items()},
+        "functions": {name: summary._asdict() for name, summary in program.items()},
     }
     return json.dumps(document, indent=2, sort_keys=True) + "\n"
 

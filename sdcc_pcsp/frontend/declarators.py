@@ -38,7 +38,10 @@ class Language(NamedTuple):
 
 
 class TypeReader:
-    """`evaluate` types the expressions inside declarations: lengths, widths and `typeof`."""
+    """Turns pycparser's declarators into types.
+
+    `evaluate` types the expressions inside declarations: lengths, widths and `typeof`.
+    """
 
     def __init__(
         self,

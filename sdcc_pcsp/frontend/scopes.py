@@ -10,7 +10,10 @@ from sdcc_pcsp.frontend.types import Shape, Tag, Type
 
 
 class Scopes:
-    """`recall` is given each name that is sought at file scope, to read what was put off."""
+    """The symbol table.
+
+    `recall` is given each name that is sought at file scope, to read what was put off.
+    """
 
     def __init__(self, recall: Callable[[str], None]) -> None:
         self._recall = recall

@@ -85,7 +85,7 @@ SEQUENCED = (Op.LOGICAL, Op.CONDITIONAL, Op.COMMA)
 
 @dataclass(eq=False, slots=True)
 class Expr:
-    """`first` and `last` are its tokens, without enclosing parentheses."""
+    """A node of an expression. `first` and `last` are its tokens, without enclosing parentheses."""
 
     op: Op
     type: Type

@@ -22,8 +22,9 @@ class Destination:
 
 
 class BranchBuilder:
-    """`statement` is the innermost one round what is being built.
+    """Builds the parts for conditions and expressions.
 
+    `statement` is the innermost one round what is being built.
     With `whole`, each full expression is one edge, and only statements branch.
     """
 

@@ -19,7 +19,10 @@ from sdcc_pcsp.pcsp import spl
 
 
 class FlowBuilder(BranchBuilder):
-    """`mixed_declarations` says whether a statement may be added before a declaration."""
+    """Builds the graph of one function.
+
+    `mixed_declarations` says whether a statement may be added before a declaration.
+    """
 
     def __init__(
         self, function: Function, mixed_declarations: bool, *, whole: bool = False

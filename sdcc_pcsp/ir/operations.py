@@ -82,7 +82,10 @@ class FlowEdge(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LoweredFunction:
-    """`payloads` has one entry for each edge: None if it only joins paths, or is never reached."""
+    """A function as its graph, with the analyses that every pass shares.
+
+    `payloads` has one entry for each edge: None if it only joins paths, or is never reached.
+    """
 
     function: Function
     graph: spl.Graph[FlowEdge]

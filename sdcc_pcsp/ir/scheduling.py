@@ -1,4 +1,4 @@
-"""Other orders for moves that do not depend on each other, which may switch banks less often.
+"""Other orders for operations that do not depend on each other, to switch banks less often.
 
     a0 = 1;  b1 = 2;  c0 = 3;        a0 = 1;  c0 = 3;  b1 = 2;
 
@@ -44,7 +44,7 @@ def prerequisites(
 
 
 def orders(operations: Sequence[Operation], before: Sequence[set[int]]) -> list[Schedule]:
-    """The moves as given, then greedy orders for each first and last bank."""
+    """The operations as given, then greedy orders for each first and last bank."""
     banks = list(dict.fromkeys(bank for operation in operations for bank, _ in operation.needs))
     found = {tuple(range(len(operations))): None}
     if len(operations) > 1 and not agree(banks):

@@ -30,7 +30,10 @@ Kept = frozenset[Bank]  # at most one bank of each window
 
 
 class Splitter:
-    """`hoisted` holds the calls and branches that have already gone into temporaries."""
+    """Splits the expressions of one function.
+
+    `hoisted` holds the calls and branches that have already gone into temporaries.
+    """
 
     def __init__(self, semantics: Semantics) -> None:
         self._semantics = semantics

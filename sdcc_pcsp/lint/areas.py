@@ -82,7 +82,10 @@ def is_constant(symbol: Symbol) -> bool:
 
 
 class Areas:
-    """`selected` are the cells that the program selects by hand."""
+    """The bank of each function and object, by its linker area.
+
+    `selected` are the cells that the program selects by hand.
+    """
 
     def __init__(self, program: Program, device: Device, selected: Collection[Cell]) -> None:
         self._device, self._selected = device, selected

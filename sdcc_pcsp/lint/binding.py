@@ -13,7 +13,7 @@ from sdcc_pcsp.lint.values import Address, Bits, Range, Term, Value, Var, variab
 
 
 class ParameterBinding:
-    """For one call."""
+    """Ties the parameters of a callee to the arguments of one call."""
 
     def __init__(
         self, callee: Routine, summary: LintSummary, arguments: Sequence[Value], known: Facts

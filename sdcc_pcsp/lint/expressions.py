@@ -25,8 +25,8 @@ _FOLDED = (Op.UNARY, Op.BINARY, Op.CAST)
 _BANK_OF = "__bank_"  # the address of GBDK's `__bank_x` is the number of the bank that holds x
 
 
-class Spot(NamedTuple):
-    """What an lvalue designates."""
+class Referent(NamedTuple):
+    """What an lvalue designates, as far as one path knows."""
 
     key: Value = None  # under which its contents are known
     place: Visibility | None = None
@@ -65,14 +65,16 @@ class Interpreter:
             return [(state, node.value)]
         if op is Op.LOAD:
             return [
-                o for s, spot in self._locate(operands[0], state) for o in self._load(node, spot, s)
+                o
+                for s, referent in self._locate(operands[0], state)
+                for o in self._load(node, referent, s)
             ]
         if op is Op.ASSIGN or op is Op.INCREMENT:
             return self._assign(node, state)
         if op is Op.ADDRESS:
             return [
-                (s, self._address(operands[0], spot))
-                for s, spot in self._locate(operands[0], state)
+                (s, self._address(operands[0], referent))
+                for s, referent in self._locate(operands[0], state)
             ]
         if op is Op.LOGICAL:
             yes, no = self.split(node, state)
@@ -113,51 +115,51 @@ class Interpreter:
         """A function that is called stands for its address, even behind `*`."""
         if node.type.shape is Shape.FUNCTION:
             return (
-                [(state, self._address(node, Spot()))]
+                [(state, self._address(node, Referent()))]
                 if node.symbol
                 else self.value(node.operands[0], state)
             )
         return self.value(node, state)
 
-    def _locate(self, node: Expr, state: PathState) -> list[tuple[PathState, Spot]]:
+    def _locate(self, node: Expr, state: PathState) -> list[tuple[PathState, Referent]]:
         pre = self._pre
         if node.symbol:
             if node.type.shape is Shape.FUNCTION:
-                return [(state, Spot())]
+                return [(state, Referent())]
             found = pre.program.object(self._file, node.symbol)
             return [
                 (
                     state,
-                    Spot(found.var if found.var.tracked else None, pre.areas.of_object(found)),
+                    Referent(found.var if found.var.tracked else None, pre.areas.of_object(found)),
                 )
             ]
         if node.op is Op.STRING:
             function = self._frame.routine.function
             place = None if function.symbol.inline else pre.areas.of_string(self._file, function)
-            return [(state, Spot(None, place))]
+            return [(state, Referent(None, place))]
         if node.op is Op.MEMBER:
             field, tag = pre.program.field(node.text), node.operands[0].type.tag
             plain = field.tracked and not (tag and tag.keyword == "union")
             return [
-                (s, spot._replace(key=values.term(".", spot.key, field) if plain else None))
-                for s, spot in self._locate(node.operands[0], state)
+                (s, referent._replace(key=values.term(".", referent.key, field) if plain else None))
+                for s, referent in self._locate(node.operands[0], state)
             ]
         if node.op is not Op.DEREF:
-            return [(s, Spot()) for s, _ in self.value(node, state)]
+            return [(s, Referent()) for s, _ in self.value(node, state)]
         return [(s, self._through(node, *found)) for s, found in self._operands(node, state)]
 
-    def _through(self, node: Expr, pointer: Value, index: Value = 0) -> Spot:
+    def _through(self, node: Expr, pointer: Value, index: Value = 0) -> Referent:
         if not isinstance(pointer, Address):
             anywhere = (
                 values.term("[]", pointer, self._pre.pointed) if self._pre.pointed.tracked else None
             )
-            return Spot(values.term("[]", anywhere, index))
+            return Referent(values.term("[]", anywhere, index))
         key = pointer.target if isinstance(pointer.target, Var | Term) else None
-        return Spot(
+        return Referent(
             key if index == 0 else values.term("[]", key, index), pointer.place, pointer.parameter
         )
 
-    def _address(self, node: Expr, spot: Spot) -> Value:
+    def _address(self, node: Expr, referent: Referent) -> Value:
         program, symbol = self._pre.program, node.symbol
         if symbol and node.type.shape is Shape.FUNCTION:
             routine = program.routine(self._file, symbol)
@@ -169,42 +171,48 @@ class Interpreter:
             )
             bank = owner.place.sole_bank if owner and owner.place else None
             return bank if isinstance(bank, int | Label) else None
-        key = spot.key if isinstance(spot.key, Var) else None
-        return Address(spot.place, key, spot.parameter) if spot.place or key else None
+        key = referent.key if isinstance(referent.key, Var) else None
+        return Address(referent.place, key, referent.parameter) if referent.place or key else None
 
-    def _touch(self, lvalue: Expr, spot: Spot, state: PathState) -> PathState:
+    def _touch(self, lvalue: Expr, referent: Referent, state: PathState) -> PathState:
         if lvalue.type.space:  # the compile selects here, and we are not told which window
             return self._banking.settle(
                 self._frame, self._banking.lose(state, self._banking.cells), None
             )
-        if spot.place is None:
+        if referent.place is None:
             return state
         root = root_of(lvalue)
         what = root.symbol.name if root.symbol else self._file.unit.quote(root)
-        return self._banking.access(self._frame, state, spot.place, root, what, spot.parameter)
+        return self._banking.access(
+            self._frame, state, referent.place, root, what, referent.parameter
+        )
 
-    def _load(self, node: Expr, spot: Spot, state: PathState) -> Outcomes:
+    def _load(self, node: Expr, referent: Referent, state: PathState) -> Outcomes:
         lvalue = node.operands[0]
-        state = self._touch(lvalue, spot, state)
+        state = self._touch(lvalue, referent, state)
         fixed = fixed_values(self._pre, self._file, lvalue, lambda index: self._range(index, state))
         if len(fixed) == 1 and fixed[0] is not None:
             return [(state, facts.convert(fixed[0], node.type))]
         if any(isinstance(each, Address) and isinstance(each.target, Routine) for each in fixed):
             return [(state, each) for each in fixed if each != 0]
-        return [(state, self._contents(lvalue, spot, state))]
+        return [(state, self._contents(lvalue, referent, state))]
 
     def _range(self, index: Expr, state: PathState) -> Range:
         pure = all(part.op not in (Op.ASSIGN, Op.INCREMENT, Op.CALL) for part in index.walk())
         found = self.value(index, state) if pure else []
         return facts.range_of(found[0][1] if len(found) == 1 else None, state.facts)
 
-    def _contents(self, lvalue: Expr, spot: Spot, state: PathState) -> Value:
+    def _contents(self, lvalue: Expr, referent: Referent, state: PathState) -> Value:
         symbol = lvalue.symbol
         if not (symbol and symbol.storage is Storage.AUTO) and (
             effect := self._pre.device.register_effect(lvalue)
         ):
             return self._banking.read(state, effect.selects)
-        return facts.resolve(spot.key, state.facts) if self._is_steady(lvalue, spot.key) else None
+        return (
+            facts.resolve(referent.key, state.facts)
+            if self._is_steady(lvalue, referent.key)
+            else None
+        )
 
     def _is_steady(self, lvalue: Expr, key: Value) -> bool:
         """Whether it holds what was last stored or seen. A handler is taken to be undisturbed."""
@@ -219,31 +227,31 @@ class Interpreter:
     def _assign(self, node: Expr, state: PathState) -> Outcomes:
         target, sign, outcomes = node.operands[0], node.text.lstrip("p")[:-1], []
         is_assignment = node.op is Op.ASSIGN
-        for each, spot in self._locate(target, state):
+        for each, referent in self._locate(target, state):
             for s, given in self.value(node.operands[1], each) if is_assignment else [(each, 1)]:
-                s = self._touch(target, spot, s)
-                old = self._contents(target, spot, s) if sign else None
+                s = self._touch(target, referent, s)
+                old = self._contents(target, referent, s) if sign else None
                 working = node.type if node.type.shape is Shape.POINTER else types.LLONG
                 new = facts.convert(
                     values.arithmetic(sign, old, given, working) if sign else given, target.type
                 )
-                after = self._store(node, spot, new, s)
+                after = self._store(node, referent, new, s)
                 result = old if node.text[0] == "p" else new
                 if values.variables_of(result):
-                    result = self._contents(target, spot, after)
+                    result = self._contents(target, referent, after)
                     if node.text[0] == "p":
                         undone = values.arithmetic("+" if sign == "-" else "-", result, 1, working)
                         result = facts.convert(undone, target.type)
                 outcomes.append((after, result))
         return outcomes
 
-    def _store(self, node: Expr, spot: Spot, value: Value, state: PathState) -> PathState:
+    def _store(self, node: Expr, referent: Referent, value: Value, state: PathState) -> PathState:
         pre, banking, target = self._pre, self._banking, node.operands[0]
         if node in self._selects:
             return banking.select(self._frame, state, self._selects[node], value)
         if pre.banked_memory and is_device(target):
             state = banking.store_to_device(self._frame, state, value)
-        key, changed = spot.key, {pre.changed_by(self._file, target)}
+        key, changed = referent.key, {pre.changed_by(self._file, target)}
         steady = self._is_steady(target, key)
         if pre.enable and pre.holds_enable(target):
             key, changed, steady = pre.enable.var, {pre.enable.var}, pre.enable.var.tracked

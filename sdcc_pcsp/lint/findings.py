@@ -20,7 +20,10 @@ class TraceStep(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """`rule`, `function` and `message` hold no path or line, and stay the same when code moves."""
+    """One fault or note, at one place.
+
+    `rule`, `function` and `message` hold no path or line, and stay the same when code moves.
+    """
 
     rule: str
     severity: str

@@ -40,7 +40,7 @@ class Frame:
     reports: bool  # the entry state can really occur, so that what goes wrong is reported
     in_handler: bool
     caller: Frame | None = None
-    call: Event | None = None  # the caller's trail
+    call: Event | None = None  # the caller's trace
     exits: list[Exit] = field(default_factory=list)
     pointer_faults: dict[int, PointerFault] = field(default_factory=dict)  # by parameter
     restored: set[int] = field(default_factory=set)  # cells that some path puts back to ENTRY

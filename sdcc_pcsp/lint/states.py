@@ -1,4 +1,4 @@
-"""One path's banks and facts, the trail that led there, and how paths are kept few."""
+"""One path's banks and facts, the trace that led there, and how paths are kept few."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ class EventKind(Enum):
 
 
 class Event(NamedTuple):
-    """A link of a trail, which is read from the latest event back."""
+    """A link of a trace, which is read from the latest event back."""
 
     kind: EventKind
     routine: Routine

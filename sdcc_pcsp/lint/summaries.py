@@ -27,7 +27,10 @@ SMALL = 150  # nodes of a function that may be followed for its result or its st
 
 @dataclass(eq=False)
 class LintSummary(FunctionSummary[Visibility, int]):
-    """`needs` are of the banks that the function is entered with. Windows go by their cells."""
+    """A function summary with what the lint needs to decide whether to follow a call.
+
+    `needs` are of the banks that the function is entered with. Windows go by their cells.
+    """
 
     selecting: bool = False
     path_dependent: bool = False  # only its paths can tell what it does

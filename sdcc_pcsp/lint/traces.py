@@ -1,4 +1,4 @@
-"""Tells a trail as the steps from the select of a bank to its use."""
+"""Tells a trace as the steps from the select of a bank to its use."""
 
 from __future__ import annotations
 

@@ -97,7 +97,7 @@ def variables_of(value: object) -> frozenset[Var]:
 
 
 def term(sign: str, left: Value, right: Value) -> Term | None:
-    """No term is made of what may differ from itself."""
+    """None if an operand is unknown: two unknowns need not be equal, though their terms are."""
     for operand in (left, right):
         if operand is None or (isinstance(operand, Bits) and None in operand.bits):
             return None

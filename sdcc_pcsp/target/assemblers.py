@@ -16,8 +16,9 @@ class Poke(NamedTuple):
 
 
 class Syntax(NamedTuple):
-    """`copiers` holds a start-up copy routine for each kind of memory that can be written.
+    """How one assembler spells what we write.
 
+    `copiers` holds a start-up copy routine for each kind of memory that can be written.
     A copier is called with its arguments after the call: the destination as a word, two bytes for
     an inner and an outer count that each run down to zero, and then the data. It returns to the
     byte after the data. Start-up code may use every register.

@@ -67,7 +67,10 @@ class RegisterEffect(NamedTuple):
 
 
 class Device:
-    """`symbols` says where each object that a model names is in view."""
+    """The windows of a program: their registers, and what lies in which bank.
+
+    `symbols` says where each object that a model names is in view.
+    """
 
     def __init__(self, units: Sequence[Unit], models: Iterable[Model]) -> None:
         self._units = units

@@ -11,7 +11,10 @@ _KINDS = {str: "strings", int: "numbers", dict: "tables", list: "lists"}
 
 
 class ModelTable:
-    """`start` is the number of lines that come before the table."""
+    """One table of a bank model, with the lines that its errors point at.
+
+    `start` is the number of lines that come before the table.
+    """
 
     def __init__(
         self, values: Mapping[str, Any], path: str, lines: Sequence[str], start: int = 0

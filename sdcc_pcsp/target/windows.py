@@ -70,7 +70,10 @@ class Window(NamedTuple):
 
 
 class Model(NamedTuple):
-    """`ports` and `declares` say which programs a shipped model takes for its own."""
+    """A bank model: the windows of one kind of device.
+
+    `ports` and `declares` say which programs a shipped model takes for its own.
+    """
 
     name: str
     description: str

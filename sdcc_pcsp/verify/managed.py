@@ -64,7 +64,7 @@ def check_managed(
     unit: Unit, managed: ManagedWindow, by_hand: Container[str], keeping: Container[str]
 ) -> Verdict:
     """`by_hand` names the functions that select by hand, and `keeping` those said not to."""
-    program = _Program(unit, managed, by_hand, keeping)
+    program = _ProgramCheck(unit, managed, by_hand, keeping)
     while program.is_unsettled:
         program.is_unsettled, program.visited = False, {}
         for function in unit.functions.values():
@@ -73,7 +73,7 @@ def check_managed(
     return Verdict(sorted(program.faults), len(program.judged), set(), {})
 
 
-class _Program:
+class _ProgramCheck:
     def __init__(
         self, unit: Unit, managed: ManagedWindow, by_hand: Container[str], keeping: Container[str]
     ) -> None:
@@ -102,7 +102,7 @@ class _Program:
             self._recursive.add(key)
         elif key not in self.visited:
             self.visited[key] = True
-            found = _Run(self, function, entry).exits()
+            found = _FunctionCheck(self, function, entry).exits()
             self.is_unsettled |= key in self._recursive and not found <= self._exits[key]
             self._exits[key] |= found
             self.visited[key] = False
@@ -125,10 +125,10 @@ class _Program:
         return cell.describe(bank) if isinstance(bank, int) else f"{bank} {cell.noun}"
 
 
-class _Run(Evaluator):
+class _FunctionCheck(Evaluator):
     """One function from one entry. A state has a bit for each path; ENTRY is the first."""
 
-    def __init__(self, program: _Program, function: Function, entry: _Path) -> None:
+    def __init__(self, program: _ProgramCheck, function: Function, entry: _Path) -> None:
         self._program, self._managed, self._function = program, program.managed, function
         self._paths, self._bits = [entry], {entry: ENTRY}
         self._borrows = function.name not in program.by_hand

@@ -51,7 +51,7 @@ def check(unit: Unit, assumed: Assumptions) -> Verdict:
     keeps, accesses = set(unit.functions), 0
     leaves: dict[str, list[str]] = {name: [] for name in unit.functions}
     for name in dict.fromkeys(assumed.windows.values()):
-        window = _Window(unit, assumed, name)
+        window = _WindowCheck(unit, assumed, name)
         faults += window.faults()
         accesses += sum(len(evaluator.accesses) for evaluator in window.evaluators.values())
         for function, state in window.results.items():
@@ -66,7 +66,7 @@ def _does_nothing(unit: Unit, selector: str) -> bool:
     return function is not None and not function.nodes
 
 
-class _Window:
+class _WindowCheck:
     def __init__(self, unit: Unit, assumed: Assumptions, name: str) -> None:
         self._unit, self._assumed, self._name = unit, assumed, name
         selectors = [selector for selector, window in assumed.windows.items() if window == name]

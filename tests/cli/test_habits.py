@@ -37,7 +37,7 @@ def on_a_terminal(arguments, stream, **variables):
 
 
 def test_the_entry_point_knows_every_command():
-    assert set(commands.list_commands(None)) == SUBCOMMANDS
+    assert [commands.get_command(None, name).name for name in SUBCOMMANDS] == list(SUBCOMMANDS)
 
 
 @pytest.mark.parametrize("name", ["", *sorted(SUBCOMMANDS)])

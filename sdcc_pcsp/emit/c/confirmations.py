@@ -28,7 +28,7 @@ _Text = tuple[Piece, ...]
 
 
 class Confirmations:
-    """For C whose named address spaces are being erased by other patches."""
+    """Has SDCC confirm our types, in C whose named address spaces other patches erase."""
 
     def __init__(self, unit: Unit) -> None:
         self._unit, self._tokens = unit, unit.tokens

@@ -20,7 +20,10 @@ from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Select
 
 
 class FunctionWriter(PointWriter):
-    """`call` gives the C for a select. `on_return` is a statement to run before each return."""
+    """Writes the body of one function with its selects and temporaries.
+
+    `call` gives the C for a select. `on_return` is a statement to run before each return.
+    """
 
     def __init__(
         self,

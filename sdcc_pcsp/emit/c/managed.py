@@ -26,7 +26,10 @@ from sdcc_pcsp.verify.managed import READ, SELECT, WRITTEN
 
 
 class ManagedWriter(FunctionWriter):
-    """`fenced` says whether the selects are to be barriers to SDCC's optimiser."""
+    """Writes one function with the selects of a managed window.
+
+    `fenced` says whether the selects are to be barriers to SDCC's optimiser.
+    """
 
     def __init__(
         self,

@@ -25,7 +25,10 @@ _NOT_FOR_CALLERS = ("__naked", "__critical")
 
 
 class Rewritten(NamedTuple):
-    """`text` opens by declaring the names that the selects are called by."""
+    """C with its selects in place, and its bank qualifiers still there.
+
+    `text` opens by declaring the names that the selects are called by.
+    """
 
     text: str
     selects: tuple[SelectMark, ...]

@@ -33,7 +33,10 @@ class Candidate:
 
 
 class Candidates:
-    """Without `banked`, nothing that reads a bank is a candidate."""
+    """Value numbering for one function.
+
+    Without `banked`, nothing that reads a bank is a candidate.
+    """
 
     def __init__(
         self, tokens: Tokens, function: Function, names: Names, effects: Aliasing, *, banked: bool

@@ -17,7 +17,7 @@ from sdcc_pcsp.frontend.tree import Expr
 from sdcc_pcsp.ir.points import InsertionPoint
 from sdcc_pcsp.passes.lospre.candidates import Candidate
 from sdcc_pcsp.passes.lospre.lifetime import Lifetime, UseCost
-from sdcc_pcsp.passes.lospre.steps import Steps, Use
+from sdcc_pcsp.passes.lospre.steps import LospreGraph, Use
 from sdcc_pcsp.pcsp import solver
 
 _UNITS_PER_RUN = 1000
@@ -42,7 +42,10 @@ class Reuse(NamedTuple):
 
 @dataclass(eq=False)
 class Elimination:
-    """`before` and `after` are computations for each call. `lifetime` counts vertices."""
+    """One expression that gets a temporary.
+
+    `before` and `after` are computations for each call. `lifetime` counts vertices.
+    """
 
     expr: Expr
     before: float
@@ -54,9 +57,12 @@ class Elimination:
 
 
 class Eliminator:
-    """With `by_size`, a computation costs the same wherever it stands."""
+    """Finds the eliminations of one function.
 
-    def __init__(self, steps: Steps, *, by_size: bool) -> None:
+    With `by_size`, a computation costs the same wherever it stands.
+    """
+
+    def __init__(self, steps: LospreGraph, *, by_size: bool) -> None:
         self._steps = steps
         self._by_size = by_size
         self._runs = steps.lowered.frequencies

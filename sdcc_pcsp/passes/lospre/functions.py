@@ -11,7 +11,7 @@ from sdcc_pcsp.analysis.hand_selects import selects_spaces_by_hand
 from sdcc_pcsp.analysis.second_returns import returns_twice
 from sdcc_pcsp.frontend.tree import Function, Op, Unit
 from sdcc_pcsp.passes.lospre.elimination import Elimination, Eliminator
-from sdcc_pcsp.passes.lospre.steps import Steps
+from sdcc_pcsp.passes.lospre.steps import LospreGraph
 
 # The stack and frame pointers of each port, and the instructions that return.
 _USES_FRAME = re.compile(r"(?:\b|\\[nt])(?:sp|ix|_bp|tsx|ret[in]?|rt[si])\b|,\s*s\b", re.I)
@@ -35,7 +35,7 @@ def eliminate(
             continue
         # Reading a bank selects it. That must stay in place if anything could depend on it.
         depends = any(n.op is Op.ASSEMBLY or sees_window(n, ()) for n in function.nodes)
-        steps = Steps(unit, function, banked=not (by_hand or depends))
+        steps = LospreGraph(unit, function, banked=not (by_hand or depends))
         eliminator = Eliminator(steps, by_size=by_size)
         yield FunctionResult(function, eliminator.run(), eliminator.proven)
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdcc_pcsp.passes.lospre.candidates import Candidate
-from sdcc_pcsp.passes.lospre.steps import Steps
+from sdcc_pcsp.passes.lospre.steps import LospreGraph
 from sdcc_pcsp.pcsp import solver
 
 _ALIVE = np.array([0.0, 1.0])
@@ -36,11 +36,14 @@ class Choice(NamedTuple):
 
 
 class Lifetime:
-    """`weights` has the cost of one computation on each edge."""
+    """The life-set problem of one expression.
+
+    `weights` has the cost of one computation on each edge.
+    """
 
     def __init__(
         self,
-        steps: Steps,
+        steps: LospreGraph,
         value: Candidate,
         use_costs: Mapping[int, UseCost],
         weights: Sequence[int],

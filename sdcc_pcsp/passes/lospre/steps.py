@@ -39,8 +39,11 @@ class EdgeEffect:
     observable: bool = False
 
 
-class Steps:
-    """`uses` and `effect` leave out the edges that control never gets to."""
+class LospreGraph:
+    """A function's graph, with the uses and changes of each candidate on its edges.
+
+    `uses` and `effect` leave out the edges that control never gets to.
+    """
 
     def __init__(self, unit: Unit, function: Function, *, banked: bool) -> None:
         self._effects = effects = Aliasing(unit)
@@ -144,8 +147,8 @@ def _busy(effects: Aliasing, expr: Expr) -> list[_Busy]:
 def _evaluated(expr: Expr) -> Iterator[tuple[Expr, float, bool]]:
     """Each node, its chance of being evaluated, and whether a temporary may stand in its place.
 
-    SDCC does not promote a variable argument that is written as a cast. And the bank that a call
-    is lent is found from the way that its argument is written.
+    SDCC does not promote a variable argument that is written as a cast. And the bank of a pointer
+    argument is found from the way that it is written.
     """
     pending = [(expr, 1.0, False, False)]
     while pending:

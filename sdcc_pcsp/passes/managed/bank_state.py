@@ -79,7 +79,10 @@ class FunctionStates:
 
 
 class BankStates:
-    """`keeping` are functions of other files that the user says leave the bank alone."""
+    """The bank-state analysis of one file for one window.
+
+    `keeping` are functions of other files that the user says leave the bank alone.
+    """
 
     def __init__(self, managed: ManagedWindow, keeping: Container[str]) -> None:
         self.managed, self._keeping = managed, keeping

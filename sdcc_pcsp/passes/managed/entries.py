@@ -27,7 +27,10 @@ from sdcc_pcsp.passes.managed.bank_state import (
 
 
 class Entries:
-    """`arrivals` has every state that a function may be entered with."""
+    """The bank that each function is entered with, and so which functions borrow the window.
+
+    `arrivals` has every state that a function may be entered with.
+    """
 
     def __init__(self, states: BankStates) -> None:
         self._states, self._managed = states, states.managed

@@ -35,7 +35,7 @@ from sdcc_pcsp.target.managed_window import ManagedWindow
 
 @dataclass(slots=True)
 class Requirement:
-    """Of one edge. Banks are numbers."""
+    """What one edge needs of the window, and what it leaves there. Banks are numbers."""
 
     edge: FlowEdge
     run: Evaluation
@@ -46,7 +46,10 @@ class Requirement:
 
 @dataclass(frozen=True, eq=False)
 class ManagedFunction:
-    """`requirements` has an entry for each edge: None if it does nothing or is never reached."""
+    """A function that is to get its selects from us.
+
+    `requirements` has an entry for each edge: None if it does nothing or is never reached.
+    """
 
     flow: FunctionStates
     requirements: list[Requirement | None]

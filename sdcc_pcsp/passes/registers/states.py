@@ -22,7 +22,10 @@ def restrict(state: Iterable[int], variables: int) -> State:
 
 
 class StateSpace:
-    """`costs` has the variables of one component."""
+    """The partial allocations that the dynamic program runs over.
+
+    `costs` has the variables of one component.
+    """
 
     def __init__(
         self, graph: Interference, costs: Mapping[int, int], bound: Bound, registers: int

@@ -1,7 +1,7 @@
 """The cheapest selects along one edge, for each bank at its start and each at its end.
 
-This is the paper's c(e, b0, b1), with None for its unknown bank. An edge may hold several moves
-and offer several orders of them; the cost is that of the best.
+This is the paper's c(e, b0, b1), with None for its unknown bank. An edge may hold several
+operations and have several schedules of them; the cost is that of the best.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ Rows = tuple[tuple[float, ...], ...]
 
 
 class Insertion(NamedTuple):
-    """A select before the move at `position`."""
+    """A select before the operation at `position`."""
 
     cost: float
     position: int
@@ -27,7 +27,7 @@ class Insertion(NamedTuple):
 
 
 class ScheduleCost:
-    """One plan as one window sees it. `cost_at(position, bank)` prices a select.
+    """One schedule as one window sees it. `cost_at(position, bank)` prices a select.
 
     No select that merely prepares for later edges may choose a bank in `barred`.
     """
@@ -81,15 +81,15 @@ class ScheduleCost:
 
 
 def cheapest_schedule(
-    routes: Sequence[ScheduleCost], before: KnownBank, after: KnownBank
+    options: Sequence[ScheduleCost], before: KnownBank, after: KnownBank
 ) -> ScheduleCost:
-    return min(routes, key=lambda route: route.cost(before, after) + route.overhead)
+    return min(options, key=lambda option: option.cost(before, after) + option.overhead)
 
 
-def schedule_rows(routes: Sequence[ScheduleCost], before: Domain, after: Domain) -> Rows:
+def schedule_rows(options: Sequence[ScheduleCost], before: Domain, after: Domain) -> Rows:
     return tuple(
         [
-            tuple([min([r.cost(b0, b1) + r.overhead for r in routes]) for b1 in after])
+            tuple([min([r.cost(b0, b1) + r.overhead for r in options]) for b1 in after])
             for b0 in before
         ]
     )

@@ -20,7 +20,10 @@ RECURSIONS = 4.0
 
 
 class FunctionCosts:
-    """`frequency` is how often the function is called, by estimate."""
+    """The cost model applied to one function, with its frequencies and live variables.
+
+    `frequency` is how often the function is called, by estimate.
+    """
 
     def __init__(
         self, lowered: LoweredFunction, cost_model: CostModel, frequency: float = 1.0
@@ -28,9 +31,12 @@ class FunctionCosts:
         self._lowered = lowered
         self._cost_model = cost_model.inside(lowered.function)
         self._frequency = frequency
-        self._latest: tuple[Schedule, list[int]] = ((), [])  # a plan may hold thousands of selects
+        self._latest: tuple[Schedule, list[int]] = (
+            (),
+            [],
+        )  # a schedule may hold thousands of selects
 
-    def route(
+    def schedule_cost(
         self, edge: int, schedule: Schedule, window: str, barred: Sequence[Bank]
     ) -> ScheduleCost:
         cost_model, live = self._cost_model, self._live_bytes(edge, schedule)
@@ -46,14 +52,14 @@ class FunctionCosts:
         return ScheduleCost(schedule, window, cost_at, barred, overhead)
 
     def select(self, edge: int, schedule: Schedule, position: int, bank: Bank) -> Select:
-        """A select, which serves the first later move of its plan that needs its bank."""
+        """A select, which serves the first later operation of its schedule that needs its bank."""
         weight, live = self._lowered.frequencies[edge], self._live_bytes(edge, schedule)[position]
-        quote = self._cost_model.select(
+        chosen = self._cost_model.select(
             bank, schedule[position].point, live, weight * self._frequency
         )
         later = (schedule[index] for index in range(position, len(schedule)))
         needs = (access for operation in later for b, access in operation.needs if b == bank)
-        return Select(edge, position, bank, next(needs, None), quote.price, quote.inline, weight)
+        return Select(edge, position, bank, next(needs, None), chosen.price, chosen.inline, weight)
 
     @cached_property
     def _liveness(self) -> Liveness:
@@ -85,7 +91,7 @@ class FunctionCosts:
         )
 
     def _live_bytes(self, edge: int, schedule: Schedule) -> list[int]:
-        """Before each move, the bytes that a call would find in registers."""
+        """Before each operation, the bytes that a call would find in registers."""
         if self._latest[0] is not schedule:
             liveness = self._liveness
             live, found = liveness.live[self._lowered.graph.edges[edge][1]], []

@@ -1,4 +1,4 @@
-"""What no placement can make right: interrupts that switch banks, and pointers lent from two."""
+"""What no placement can make right: handlers that switch banks, and pointers that lose theirs."""
 
 from __future__ import annotations
 

@@ -26,7 +26,7 @@ class Transfer(NamedTuple):
     """What an edge does to this window. Sets of banks are bits."""
 
     live: bool = True
-    first: int = 0  # the banks that its plans need first
+    first: int = 0  # the banks that its schedules need first
     last: int = 0  # the banks that it may leave; none if it keeps the one that it found
     sees_window: bool = False
     joins: bool = False  # between two functions
@@ -42,7 +42,7 @@ class InterproceduralCfg:
         self.size = 0
         self.edges: list[spl.Edge] = []
         self.payloads: list[FlowEdge | None] = []
-        self.links: list[Transfer] = []
+        self.transfers: list[Transfer] = []
         self.offsets: dict[Function, tuple[int, int]] = {}  # of its vertices, of its edges
         self.ends: dict[Function, tuple[int, int]] = {}  # its start and terminate vertices
         for lowered in functions:
@@ -78,9 +78,9 @@ class InterproceduralCfg:
         for current in frontier:
             for edge in self._leaving[current]:
                 payload, target = self.payloads[edge], self.edges[edge][1]
-                if payload and self.links[edge].first & self._bits[bank]:
+                if payload and self.transfers[edge].first & self._bits[bank]:
                     return next(e for m in payload.schedules[0] for b, e in m.needs if b == bank)
-                onward = not self.links[edge].last and self._wanted[target] & self._bits[bank]
+                onward = not self.transfers[edge].last and self._wanted[target] & self._bits[bank]
                 if onward and target not in seen:
                     seen.add(target)
                     frontier.append(target)
@@ -100,9 +100,9 @@ class InterproceduralCfg:
         self.size += graph.size
         self.edges += [(source + offset, target + offset) for source, target in graph.edges]
         self.payloads += lowered.payloads
-        self.links += map(self._link, lowered.payloads, lowered.reachable)
+        self.transfers += map(self._transfer, lowered.payloads, lowered.reachable)
 
-    def _link(self, payload: FlowEdge | None, live: bool) -> Transfer:
+    def _transfer(self, payload: FlowEdge | None, live: bool) -> Transfer:
         if payload is None:
             return Transfer(live)
         if payload.effect:
@@ -131,7 +131,7 @@ class InterproceduralCfg:
                 self.edges += [(before, start)] * (callee in self.terms.expecting)
                 self.edges += [(end, after)] * (callee in self.terms.promising)
         joining = len(self.edges) - self.inner_edges
-        self.links += [Transfer(joins=True)] * joining
+        self.transfers += [Transfer(joins=True)] * joining
         self.payloads += [None] * joining
 
     def _find_barred(self) -> list[int]:
@@ -143,22 +143,22 @@ class InterproceduralCfg:
         """
 
         def lazily(edge: int, banks: int) -> int:
-            link = self.links[edge]
-            return 0 if link.joins or not link.live else link.last or banks
+            transfer = self.transfers[edge]
+            return 0 if transfer.joins or not transfer.live else transfer.last or banks
 
         starts = {start: _UNKNOWN for start, _ in self.ends.values()}
         self._lazy = dataflow.forward(self.size, self.edges, lazily, starts)
 
         def upward(edge: int, banks: int) -> int:
-            link = self.links[edge]
-            return 0 if link.last or not link.live else banks | self._hidden(edge)
+            transfer = self.transfers[edge]
+            return 0 if transfer.last or not transfer.live else banks | self._hidden(edge)
 
         by_hand = self.ends.values() if self.terms.by_hand else ()
         exits = {end: self._all_but(self._lazy[end]) for _, end in by_hand}
         return dataflow.backward(self.size, self.edges, upward, exits)
 
     def _hidden(self, edge: int) -> int:
-        if not self.links[edge].sees_window:
+        if not self.transfers[edge].sees_window:
             return 0
         return self._all_but(self._lazy[self.edges[edge][1]])
 
@@ -172,10 +172,10 @@ class InterproceduralCfg:
         starts = {start for start, _ in self.ends.values()}
 
         def upward(edge: int, banks: int) -> int:
-            link, target = self.links[edge], self.edges[edge][1]
-            if link.joins and target in starts:
+            transfer, target = self.transfers[edge], self.edges[edge][1]
+            if transfer.joins and target in starts:
                 return banks & ~self._barred[target]
-            return 0 if not link.live else link.first if link.last else banks
+            return 0 if not transfer.live else transfer.first if transfer.last else banks
 
         seeds = {end: self._bits[bank] for end, bank in self.pinned.items()}
         wanted = dataflow.backward(self.size, self.edges, upward, seeds)

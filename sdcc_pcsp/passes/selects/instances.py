@@ -17,13 +17,13 @@ _BROKEN_PROMISE = 2.0**50  # more than any selects cost, and finite so that a fa
 
 
 class Instances:
-    """`edge_costs` has, for each edge of the web on which selects may go, the plans still open."""
+    """Builds them. `options` has the schedules still open on each edge that can take selects."""
 
     def __init__(
-        self, icfg: InterproceduralCfg, edge_routes: Mapping[int, Sequence[ScheduleCost]]
+        self, icfg: InterproceduralCfg, options: Mapping[int, Sequence[ScheduleCost]]
     ) -> None:
         self._icfg = icfg
-        self._routes = edge_routes
+        self._options = options
         self._distinct: dict[Rows, Rows | None] = {}
 
     def of_file(self) -> solver.Instance | None:
@@ -52,15 +52,15 @@ class Instances:
         for edge, payload in enumerate(lowered.payloads):
             if callee := icfg.callee(payload):
                 before, after = (icfg.domains[end] for end in icfg.edges[first + edge])
-                contract = self.contract(callee, settled)
-                tables[edge] = self._shared(edge_costs.call_rows(before, after, *contract))
+                terms = self.ends_of(callee, settled)
+                tables[edge] = self._shared(edge_costs.call_rows(before, after, *terms))
         ends = icfg.ends[lowered.function]
         pins = {end - vertex: self._pin(end, icfg.domains[end][settled[end]], inf) for end in ends}
         own = slice(vertex, vertex + graph.size)
         sizes = [len(domain) for domain in icfg.domains[own]]
         return solver.Instance(graph, sizes, tables, pins, fallback=settled[own])
 
-    def contract(self, function: Function, settled: Sequence[int]) -> tuple[KnownBank, KnownBank]:
+    def ends_of(self, function: Function, settled: Sequence[int]) -> tuple[KnownBank, KnownBank]:
         """The bank that a function expects, and the one that it leaves."""
         start, end = self._icfg.ends[function]
         return self._icfg.domains[start][settled[start]], self._icfg.domains[end][settled[end]]
@@ -71,14 +71,18 @@ class Instances:
 
     def _table(self, edge: int) -> Rows | None:
         icfg = self._icfg
-        (source, target), link, payload = icfg.edges[edge], icfg.links[edge], icfg.payloads[edge]
+        (source, target), transfer, payload = (
+            icfg.edges[edge],
+            icfg.transfers[edge],
+            icfg.payloads[edge],
+        )
         before, after = icfg.domains[source], icfg.domains[target]
-        if edge in self._routes:
-            return self._shared(edge_costs.schedule_rows(self._routes[edge], before, after))
-        if len(after) == 1 or not link.live:
+        if edge in self._options:
+            return self._shared(edge_costs.schedule_rows(self._options[edge], before, after))
+        if len(after) == 1 or not transfer.live:
             return None
-        if payload and payload.effect and link.last:
-            leaves = next(iter(icfg.banks(link.last)), None)
+        if payload and payload.effect and transfer.last:
+            leaves = next(iter(icfg.banks(transfer.last)), None)
             return self._shared(edge_costs.call_rows(before, after, None, leaves))
         return self._shared(edge_costs.carry_rows(before, after))
 

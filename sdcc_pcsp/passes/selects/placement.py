@@ -1,4 +1,4 @@
-"""The answer: where each select goes, and the order that each function's moves take."""
+"""The answer: where each select goes, and the order that each function's operations take."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from sdcc_pcsp.target.windows import Bank
 
 
 class Select(NamedTuple):
-    """It goes before the move at `position` in the plan chosen for `edge`."""
+    """It goes before the operation at `position` in the schedule chosen for `edge`."""
 
     edge: int
     position: int
@@ -30,7 +30,7 @@ class Select(NamedTuple):
 
 @dataclass(eq=False)
 class FunctionPlacement:
-    """Filled in window by window. An edge that is not in `orders` takes its first plan."""
+    """The selects of one function. An edge that is not in `orders` takes its first schedule."""
 
     lowered: LoweredFunction
     orders: dict[int, Schedule] = field(default_factory=dict)
@@ -56,7 +56,7 @@ class FunctionPlacement:
         return operation.token
 
     def operations(self) -> Iterator[tuple[FlowEdge, list[Select], Operation]]:
-        """Every move in program order, with the selects that go before it."""
+        """Every operation in program order, with the selects that go before it."""
         before: dict[tuple[int, int], list[Select]] = {}
         for select in self.selects:
             before.setdefault((select.edge, select.position), []).append(select)
@@ -68,7 +68,10 @@ class FunctionPlacement:
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """`functions` has those that touch a window, in the order of the source."""
+    """The selects of one file.
+
+    `functions` has those that touch a window, in the order of the source.
+    """
 
     unit: Unit
     banks: Sequence[Bank]

@@ -22,10 +22,10 @@ from sdcc_pcsp.pcsp import solver
 Observer = Callable[[str, solver.Instance], None]  # is shown each instance, with a name for it
 
 
-class _Passage(NamedTuple):
-    """How one window passes along one edge: its routes, and its banks at the two ends."""
+class _EdgeChoice(NamedTuple):
+    """The solver's answer for one edge and one window: the banks at its two ends."""
 
-    routes: list[ScheduleCost]
+    options: list[ScheduleCost]
     before: KnownBank
     after: KnownBank
     icfg: InterproceduralCfg
@@ -68,8 +68,8 @@ def place_naively(
 def _place_window(
     icfg: InterproceduralCfg, placers: list[_Placer], limit: int, observe: Observer | None
 ) -> None:
-    routes = {edge: found for placer in placers for edge, found in placer.routes(icfg).items()}
-    instances = Instances(icfg, routes)
+    options = {edge: found for placer in placers for edge, found in placer.options(icfg).items()}
+    instances = Instances(icfg, options)
     settled: Sequence[int] = [0] * icfg.size
     exact = True
     if whole := instances.of_file():
@@ -83,12 +83,12 @@ def _place_window(
         result = placer.result
         if observe:
             observe(f"{result.function.name}.{icfg.window}", instance)
-        expects, leaves = instances.contract(result.function, settled)
+        expects, leaves = instances.ends_of(result.function, settled)
         result.expects += [expects] if expects else []
         result.leaves += [leaves] if leaves else []
         result.barred += icfg.barred_on_entry(result.function)
         result.optimal &= exact and solution.optimal
-        placer.adopt(icfg, routes, solution.assignment)
+        placer.adopt(icfg, options, solution.assignment)
 
 
 class _Placer:
@@ -98,44 +98,46 @@ class _Placer:
         self.result = FunctionPlacement(lowered)
         self._costs = costs
         self._open: dict[int, Sequence[Schedule]] = {}
-        self._passages: dict[int, list[_Passage]] = {}
+        self._choices: dict[int, list[_EdgeChoice]] = {}
 
-    def routes(self, icfg: InterproceduralCfg) -> dict[int, list[ScheduleCost]]:
-        """For each edge that could need a select, by its number in the web."""
+    def options(self, icfg: InterproceduralCfg) -> dict[int, list[ScheduleCost]]:
+        """The cost of each schedule of each edge that could need a select, by ICFG number."""
         first = icfg.offsets[self.result.function][1]
         found = {}
         for edge, payload in enumerate(self.result.lowered.payloads):
             number = first + edge
-            wanted = icfg.links[number].first or len(icfg.domains[icfg.edges[number][1]]) > 1
+            wanted = icfg.transfers[number].first or len(icfg.domains[icfg.edges[number][1]]) > 1
             if payload and payload.schedules and wanted:
                 barred, schedules = icfg.barred(number), self._open.get(edge, payload.schedules)
-                found[number] = [self._costs.route(edge, p, icfg.window, barred) for p in schedules]
+                found[number] = [
+                    self._costs.schedule_cost(edge, p, icfg.window, barred) for p in schedules
+                ]
         return found
 
     def adopt(
         self,
         icfg: InterproceduralCfg,
-        routes: Mapping[int, list[ScheduleCost]],
+        options: Mapping[int, list[ScheduleCost]],
         values: Sequence[int],
     ) -> None:
         vertex, first = icfg.offsets[self.result.function]
         for edge, ends in enumerate(self.result.lowered.graph.edges):
-            if offered := routes.get(first + edge):
+            if priced := options.get(first + edge):
                 before, after = (icfg.domains[vertex + end][values[end]] for end in ends)
-                best = cheapest_schedule(offered, before, after)
+                best = cheapest_schedule(priced, before, after)
                 bound = best.cost(before, after)
-                equals = [r for r in offered if r is not best and r.cost(before, after) <= bound]
-                self._open[edge] = [route.schedule for route in (best, *equals)]
-                passage = _Passage(offered, before, after, icfg, vertex + ends[1])
-                self._passages.setdefault(edge, []).append(passage)
+                equals = [r for r in priced if r is not best and r.cost(before, after) <= bound]
+                self._open[edge] = [option.schedule for option in (best, *equals)]
+                choice = _EdgeChoice(priced, before, after, icfg, vertex + ends[1])
+                self._choices.setdefault(edge, []).append(choice)
 
     def finish(self) -> FunctionPlacement:
         result = self.result
-        for edge, passages in sorted(self._passages.items()):
+        for edge, choices in sorted(self._choices.items()):
             schedule = result.orders[edge] = self._open[edge][0]
-            for routes, before, after, icfg, target in passages:
-                route = next(route for route in routes if route.schedule is schedule)
-                for _, position, bank in route.insertions(before, after):
+            for options, before, after, icfg, target in choices:
+                option = next(option for option in options if option.schedule is schedule)
+                for _, position, bank in option.insertions(before, after):
                     select = self._costs.select(edge, schedule, position, bank)
                     result.selects.append(
                         select._replace(serves=select.serves or icfg.served(target, bank))

@@ -111,7 +111,10 @@ class Network:
 
 
 class CostFunction(NamedTuple):
-    """`costs` is in lexicographic order, with the last variable of the scope varying fastest."""
+    """A table of costs over some variables.
+
+    `costs` is in lexicographic order, with the last variable of the scope varying fastest.
+    """
 
     scope: tuple[int, ...]
     costs: list[int]

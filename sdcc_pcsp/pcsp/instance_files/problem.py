@@ -30,7 +30,10 @@ class Scale:
 
 @dataclass(frozen=True)
 class Problem:
-    """`names` has each variable with its values, which are none where they have no names."""
+    """An instance as a file gave it, with its names and its scale.
+
+    `names` has each variable with its values, which are none where they have no names.
+    """
 
     instance: Instance
     scale: Scale | None = None

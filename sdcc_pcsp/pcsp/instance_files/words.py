@@ -15,7 +15,10 @@ _INTEGER = re.compile(r"[+-]?[0-9]{1,40}")
 
 
 class Words:
-    """`pattern` matches each word in one of its groups, and each comment in none."""
+    """A tokeniser that knows the line of each word.
+
+    `pattern` matches each word in one of its groups, and each comment in none.
+    """
 
     def __init__(self, path: str, pattern: re.Pattern[str]) -> None:
         self.path = path

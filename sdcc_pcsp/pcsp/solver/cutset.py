@@ -10,7 +10,7 @@ from math import inf
 from sdcc_pcsp.pcsp.solver.arrays import as_arrays
 from sdcc_pcsp.pcsp.solver.eliminate import solve_in_order
 from sdcc_pcsp.pcsp.solver.instance import InstanceError, Solution
-from sdcc_pcsp.pcsp.solver.ordering import cut_plan
+from sdcc_pcsp.pcsp.solver.ordering import order_with_cut
 from sdcc_pcsp.pcsp.solver.terms import Terms
 
 _ROUNDS = 8
@@ -30,7 +30,7 @@ def improve(terms: Terms, fallback: Sequence[int], limit: int) -> Solution:
     times_cut = [0] * len(values)
     idle = 0
     for _ in range(_ROUNDS):
-        plan = cut_plan(terms, limit, times_cut)
+        plan = order_with_cut(terms, limit, times_cut)
         fixed = {vertex: values[vertex] for vertex in plan.cut}
         rest = solve_in_order(_conditioned(terms, fixed), plan.order, limit)
         assert rest is not None

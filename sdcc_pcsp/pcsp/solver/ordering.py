@@ -19,9 +19,10 @@ _WORTH_A_SEARCH = 4096
 _MOST_TABLES, _MOST_RESULTS = 256, 1 << 29
 
 
-class Plan(NamedTuple):
-    """`order` keeps within the limit once the vertices in `cut` are fixed.
+class EliminationOrder(NamedTuple):
+    """An order of the vertices, with what it costs.
 
+    `order` keeps within the limit once the vertices in `cut` are fixed.
     `work` counts the entries of its tables, and `results` those that are left after minimising.
     """
 
@@ -44,26 +45,26 @@ def exact_order(terms: Terms, suggested: Sequence[int] | None, limit: int) -> li
     return best.order
 
 
-def cut_plan(terms: Terms, limit: int, times_cut: Sequence[int]) -> Plan:
+def order_with_cut(terms: Terms, limit: int, times_cut: Sequence[int]) -> EliminationOrder:
     """An order with a small cut set, drawn from the vertices that were cut least often."""
     plan = _greedy(terms, limit, by_fill=False, times_cut=times_cut)
     assert plan is not None
     return plan
 
 
-def _follow(terms: Terms, order: Sequence[int], limit: int) -> Plan | None:
+def _follow(terms: Terms, order: Sequence[int], limit: int) -> EliminationOrder | None:
     remainder = Remainder(terms, limit)
     for vertex in order:
         if vertex in remainder.neighbours:
             if remainder.entries(vertex) > limit:
                 return None
             remainder.eliminate(vertex)
-    return Plan(remainder.order, [], remainder.work, remainder.results)
+    return EliminationOrder(remainder.order, [], remainder.work, remainder.results)
 
 
 def _greedy(
     terms: Terms, limit: int, *, by_fill: bool, times_cut: Sequence[int] | None = None
-) -> Plan | None:
+) -> EliminationOrder | None:
     """Take the vertex with the smallest table, or the fewest new edges, again and again.
 
     When none fits the limit, give up, or with `times_cut` cut the one with most neighbours.
@@ -99,7 +100,7 @@ def _greedy(
             around = remainder.cut(vertex)
         for other in around:
             rate(other)
-    return Plan(remainder.order, cut, remainder.work, remainder.results)
+    return EliminationOrder(remainder.order, cut, remainder.work, remainder.results)
 
 
 class _Queue:

@@ -10,7 +10,10 @@ _TRIVIAL = 5000
 
 
 class Remainder:
-    """`order` has the vertices eliminated so far; `work` and `results` count their entries."""
+    """The graph that is left as vertices are eliminated.
+
+    `order` has the vertices eliminated so far; `work` and `results` count their entries.
+    """
 
     def __init__(self, terms: Terms, limit: int) -> None:
         self.domains = domains = terms.domains

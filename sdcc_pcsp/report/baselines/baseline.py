@@ -19,7 +19,7 @@ VERSION = 1
 
 
 class Figures(NamedTuple):
-    """Of one function. The cost of its selects is an estimate; its code bytes are measured."""
+    """What one function costs. Its selects are estimated; its code bytes are measured."""
 
     selects: int = 0
     select_bytes: int = 0

@@ -45,7 +45,7 @@ class Cause(NamedTuple):
 
 
 class Causes:
-    """Of the selects of one function. `states` gives the banks in force in any function."""
+    """Explains the selects of one function. `states` gives the banks in force in any function."""
 
     def __init__(
         self,

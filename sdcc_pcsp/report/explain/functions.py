@@ -11,15 +11,15 @@ from sdcc_pcsp.frontend.tree import Unit
 from sdcc_pcsp.messages import counted
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement, Select
 from sdcc_pcsp.report.explain.causes import Cause, Causes
-from sdcc_pcsp.report.explain.shapes import Box, Branch, flow_boxes, spl_tree
-from sdcc_pcsp.report.explain.states import BanksInForce, Moment
+from sdcc_pcsp.report.explain.shapes import Box, TreeNode, flow_boxes, spl_tree
+from sdcc_pcsp.report.explain.states import BanksInForce, OperationState
 from sdcc_pcsp.verify import Verdict
 
 UNKNOWN = "?"
 
 
 class Note(NamedTuple):
-    """One select."""
+    """All that is said of one select."""
 
     location: Location
     bank: str
@@ -42,7 +42,7 @@ class FunctionReport(NamedTuple):
     summary: str
     lines: list[Line]
     boxes: list[Box]
-    tree: Branch
+    tree: TreeNode
 
 
 def reports_on(
@@ -89,7 +89,7 @@ def _report(
     )
 
 
-def _add(banks: list[str], moment: Moment) -> None:
+def _add(banks: list[str], moment: OperationState) -> None:
     name = "+".join(bank.name for bank in moment.banks) or UNKNOWN
     if name not in banks[-1:]:
         banks.append(name)

@@ -9,7 +9,7 @@ from sdcc_pcsp.messages import printable
 from sdcc_pcsp.report.explain.drawing import to_svg
 from sdcc_pcsp.report.explain.functions import UNKNOWN, FunctionReport, Line, Note
 from sdcc_pcsp.report.explain.palette import Palette
-from sdcc_pcsp.report.explain.shapes import Branch
+from sdcc_pcsp.report.explain.shapes import TreeNode
 
 _STYLE = """
 :root { color-scheme: light dark; --rule: #8886; --faint: #8881; }
@@ -94,7 +94,7 @@ def _note(note: Note, palette: Palette) -> str:
     return f"<b>Select</b> {bank} for {_text(note.serves)}: {note.cost}.<ul>{causes}</ul>"
 
 
-def _branch(branch: Branch, palette: Palette) -> str:
+def _branch(branch: TreeNode, palette: Palette) -> str:
     if not branch.children:
         boxes = [_chip(box.text, box.banks, palette) for box in branch.boxes]
         return f"<li>{branch.kind} {'<br>'.join(boxes)}</li>"

@@ -8,14 +8,14 @@ from typing import NamedTuple
 from sdcc_pcsp.frontend.tree import Unit
 from sdcc_pcsp.ir.operations import Operation
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement
-from sdcc_pcsp.report.explain.states import BanksInForce, Moment
+from sdcc_pcsp.report.explain.states import BanksInForce, OperationState
 from sdcc_pcsp.target.windows import Bank
 
 _NO_EDGE = -1
 
 
 class Box(NamedTuple):
-    """A select, a move, or the function's entry or exit."""
+    """A select, an operation, or the function's entry or exit."""
 
     edge: int
     text: str
@@ -24,16 +24,16 @@ class Box(NamedTuple):
     successors: list[int]
 
 
-class Branch(NamedTuple):
+class TreeNode(NamedTuple):
     """A node of the SPL tree: an operation over its children, or an atom with its boxes."""
 
     kind: str
-    children: list[Branch]
+    children: list[TreeNode]
     boxes: list[Box]
 
 
 def flow_boxes(
-    unit: Unit, placed: FunctionPlacement, moments: Sequence[Moment], states: BanksInForce
+    unit: Unit, placed: FunctionPlacement, moments: Sequence[OperationState], states: BanksInForce
 ) -> list[Box]:
     """In program order, from the entry to the exit."""
     graph = placed.lowered.graph
@@ -69,20 +69,22 @@ def flow_boxes(
     return boxes
 
 
-def spl_tree(placed: FunctionPlacement, boxes: Sequence[Box]) -> Branch:
+def spl_tree(placed: FunctionPlacement, boxes: Sequence[Box]) -> TreeNode:
     """Series inside series are merged, and atoms that do nothing are left out of them."""
     on_edge: dict[int, list[Box]] = {}
     for box in boxes:
         on_edge.setdefault(box.edge, []).append(box)
     decomposition = placed.lowered.graph.tree
-    branches: list[Branch] = []
+    branches: list[TreeNode] = []
     for node in decomposition.nodes() if decomposition else ():
         children = [branches[child] for child in node.children]
-        branch = Branch(node.kind, children, [] if children else on_edge.get(node.first_edge, []))
+        branch = TreeNode(node.kind, children, [] if children else on_edge.get(node.first_edge, []))
         if node.kind == "series":
             flat = [part for c in children for part in (c.children if c.kind == "series" else [c])]
             kept = [part for part in flat if part.kind not in ("atom", "label") or part.boxes]
-            branch = Branch("series", kept, []) if kept[1:] else (*kept, Branch("atom", [], []))[0]
+            branch = (
+                TreeNode("series", kept, []) if kept[1:] else (*kept, TreeNode("atom", [], []))[0]
+            )
         branches.append(branch)
     return branches[-1]
 

@@ -1,4 +1,4 @@
-"""Which banks are in force at each move of a placed function."""
+"""Which banks are in force at each operation of a placed function."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement, Sel
 from sdcc_pcsp.target.windows import Bank
 
 
-class Moment(NamedTuple):
-    """A move, the selects before it, and the banks that are then sure to be in force."""
+class OperationState(NamedTuple):
+    """An operation, the selects before it, and the banks that are then sure to be in force."""
 
     edge: int
     operation: Operation
@@ -41,13 +41,13 @@ class BanksInForce:
     def at(self, vertex: int) -> tuple[Bank, ...]:
         return self._sure(self._lacking[vertex])
 
-    def moments(self) -> Iterator[Moment]:
+    def moments(self) -> Iterator[OperationState]:
         for edge, (source, _) in enumerate(self._placed.lowered.graph.edges):
             lacking = self._lacking[source]
             for position, operation in enumerate(self._placed.schedule(edge)):
                 selects = [s for s in self._selects.get(edge, ()) if s.position == position]
                 lacking = self._after(lacking, [select.bank for select in selects])
-                yield Moment(edge, operation, selects, self._sure(lacking))
+                yield OperationState(edge, operation, selects, self._sure(lacking))
 
     def left_by(self, payload: FlowEdge) -> list[Bank]:
         effect = payload.effect

@@ -7,7 +7,7 @@ import pytest
 
 from sdcc_pcsp.passes.lospre.elimination import Eliminator
 from sdcc_pcsp.passes.lospre.functions import eliminate
-from sdcc_pcsp.passes.lospre.steps import Steps
+from sdcc_pcsp.passes.lospre.steps import LospreGraph
 from tests.passes.redundant_programs import generate
 from tests.passes.shapes import SHAPES, instance, states_at
 from tests.passes.units import parse
@@ -15,7 +15,7 @@ from tests.passes.units import parse
 
 def all_steps(seed, functions, size):
     unit = parse(generate(seed, functions, size))
-    return [Steps(unit, function, banked=True) for function in unit.functions.values()]
+    return [LospreGraph(unit, function, banked=True) for function in unit.functions.values()]
 
 
 def computations(edges, chosen, by_size):

@@ -8,8 +8,11 @@ import pytest
 
 from scripts.rig.commands import BuildError, call
 from sdcc_pcsp.errors import PcspError
-from sdcc_pcsp.passes.managed import requirements
+from sdcc_pcsp.passes.managed import requirements, semantics
+from sdcc_pcsp.passes.managed.bank_state import ENTRY, BankStates
+from sdcc_pcsp.passes.managed.semantics import Borrowing
 from sdcc_pcsp.settings import EVERY, load_settings
+from sdcc_pcsp.target.managed_window import ManagedWindow
 from tests.passes.managed.bench import DATA
 from tests.passes.managed.texts import managed, squeezed, translate, warnings
 
@@ -102,10 +105,30 @@ def test_past_the_table_limit_selects_stay_and_new_code_is_refused():
         translate("void f(byte x) { while (x--) TF3 = 1; }", flags=flags)
 
 
-def test_the_checker_sees_a_dropped_select_that_a_callee_could_observe(monkeypatch):
-    monkeypatch.setattr(requirements, "_pin", lambda task: None)
+@pytest.mark.parametrize(
+    ("device", "code", "owner", "name", "mistake"),
+    [
+        ("f120", "if (x) SFRPAGE = 1; probe();", requirements, "_pin", lambda function: None),
+        (
+            "f120",
+            "SFRPAGE = 1; probe(); SFRPAGE = 1; TF3 = 1;",
+            BankStates,
+            "left_by",
+            lambda *_: ENTRY,
+        ),
+        ("f120", "SFRPAGE = 1; probe(); SFRPAGE = 2;", BankStates, "observes", lambda *_: False),
+        ("f120", "TF3 = 1;", ManagedWindow, "banks_showing", lambda *_: [2]),
+        ("f120", "TMR3CN = TMR4CN;", Borrowing, "needs", lambda *_: ()),
+        ("z80", "__critical { MAPPER = 0; } MAPPER = 1;", semantics, "_interrupted", lambda *_: ()),
+        ("z80", "MAPPER = 0; while (--x) {} MAPPER = 1;", semantics, "_interrupted", lambda *_: ()),
+    ],
+)
+def test_the_verifier_sees_a_mistake_in_any_stage(monkeypatch, device, code, owner, name, mistake):
+    code = f"void f(byte x) {{ {code} }}"
+    translate(code, device)
+    monkeypatch.setattr(owner, name, mistake)
     with pytest.raises(PcspError, match="the verifier rejects"):
-        translate("void f(byte x) { if (x) SFRPAGE = 1; probe(); }")
+        translate(code, device)
 
 
 def test_place_explain_and_replay(tmp_path):
