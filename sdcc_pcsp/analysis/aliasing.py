@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from functools import lru_cache
+from typing import NamedTuple
 
 from sdcc_pcsp.frontend.lvalues import is_device, root_of
 from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Op, Storage, Symbol, Unit
@@ -34,6 +35,16 @@ def is_observable(node: Expr) -> bool:
 def is_exposed(symbol: Symbol, *, sees_all_files: bool = False) -> bool:
     """Whether a pointer may lead to a variable. Another file may take the address of a global."""
     return symbol.address_taken or (symbol.storage is Storage.EXTERN and not sees_all_files)
+
+
+class Footprint(NamedTuple):
+    """What an operation touches and what it changes, in the bits of `Aliasing`."""
+
+    touches: int = 0
+    changes: int = 0
+
+    def conflicts(self, other: Footprint) -> bool:
+        return bool(self.changes & other.touches or other.changes & self.touches)
 
 
 class Aliasing:

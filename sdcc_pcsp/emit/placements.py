@@ -15,6 +15,7 @@ from sdcc_pcsp.errors import Location, PcspError
 from sdcc_pcsp.frontend.tokens import Span
 from sdcc_pcsp.frontend.tree import Function, Stmt, Unit
 from sdcc_pcsp.ir.operations import LoweredFunction, Operation
+from sdcc_pcsp.ir.scheduling import is_allowed
 from sdcc_pcsp.passes.selects.cost_model import CostModel
 from sdcc_pcsp.passes.selects.function_costs import FunctionCosts
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement
@@ -140,21 +141,29 @@ class Saved:
         placed = FunctionPlacement(lowered, optimal=False)
         placed.expects += [named[name] for name in entry.get("expects", ())]
         placed.leaves += [named[name] for name in entry.get("leaves", ())]
-        orders = {tuple(order) for order in entry.get("orders", ())}
-        slots: dict[str, tuple[int, int]] = {}
+        orders = {frozenset(order): order for order in entry.get("orders", ())}
+        slots: dict[str, list[tuple[int, int]]] = {}
         for edge, payload in enumerate(lowered.payloads):
-            for schedule in payload.schedules[1:] if payload and orders else ():
-                if (names := tuple(_name(function, operation) for operation in schedule)) in orders:
-                    orders.remove(names)
-                    placed.orders[edge] = schedule
+            # Releases differ in the orders that they try, so any valid one will do.
+            for schedule in payload.schedules if payload and orders else ():
+                names = [_name(function, operation) for operation in schedule]
+                order = [names.index(name) for name in orders.get(frozenset(names), ())]
+                if len(order) == len(names) and is_allowed(schedule, order):
+                    del orders[frozenset(names)]
+                    placed.orders[edge] = tuple([schedule[index] for index in order])
             for position, operation in enumerate(placed.schedule(edge)):
                 if operation.open:
-                    slots.setdefault(_name(function, operation), (edge, position))
+                    slots.setdefault(_name(function, operation), []).append((edge, position))
         if orders:
             raise self.misfit(f"{function.name}() cannot be evaluated in the order given")
         costs = FunctionCosts(lowered, cost_model)
         for saved in entry.get("selects", ()):
-            edge, position = slots[saved["site"]]
+            # A `return` can have a point of one name at either end. Selects are listed in order.
+            named_so, latest = (
+                slots[saved["site"]],
+                placed.selects[-1].edge if placed.selects else 0,
+            )
+            edge, position = next((slot for slot in named_so if slot[0] >= latest), named_so[0])
             bank = named[saved["bank"]]
             if saved.get("selector", bank.selector) != bank.selector:
                 raise self.misfit(f"{saved['selector']} is not the selector of {bank.name}")

@@ -148,11 +148,7 @@ class _Lowering(FlowBuilder):
             splits.append([*splitter.hoist(expr, point), result])
         if self._semantics.reordering < Reordering.OPERANDS or len(splits[0]) > MOST_OPERATIONS:
             return [tuple(splits[0])]
-        return [
-            order
-            for operations in splits
-            for order in scheduling.orders(operations, scheduling.prerequisites(operations))
-        ]
+        return [order for operations in splits for order in scheduling.orders(operations)]
 
     def _is_result(self, expr: Expr, point: InsertionPoint) -> bool:
         """Whether it is returned, and could wait in a temporary while a bank is selected."""

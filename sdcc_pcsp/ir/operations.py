@@ -7,6 +7,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
+from sdcc_pcsp.analysis.aliasing import Footprint
 from sdcc_pcsp.analysis.effects import Effect
 from sdcc_pcsp.analysis.frequency import frequencies
 from sdcc_pcsp.analysis.liveness import Liveness, Usage
@@ -33,6 +34,7 @@ class Operation(NamedTuple):
     needs: tuple[tuple[Bank, Span], ...] = ()  # each with the first access that needs it
     usage: Usage = Usage()
     statement: Stmt | None = None  # the statement that this is the whole of, if it may be moved
+    footprint: Footprint = Footprint()  # where it may change places with other statements
 
     @property
     def token(self) -> int:

@@ -10,13 +10,12 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from sdcc_pcsp.analysis import liveness
-from sdcc_pcsp.analysis.aliasing import Aliasing
+from sdcc_pcsp.analysis.aliasing import Aliasing, Footprint
 from sdcc_pcsp.analysis.effects import Semantics, agree
 from sdcc_pcsp.frontend.tree import ACCESSES, SEQUENCED, Expr, Kind, Op, Stmt, Storage, Symbol, Unit
 from sdcc_pcsp.ir import scheduling
 from sdcc_pcsp.ir.operations import Operation, Schedule
 from sdcc_pcsp.ir.points import InsertionPoint, Position
-from sdcc_pcsp.ir.scheduling import Footprint
 from sdcc_pcsp.ir.splitting import Splitter
 from sdcc_pcsp.target.windows import Bank
 
@@ -52,16 +51,20 @@ class Runs:
         point = InsertionPoint(Position.BEFORE, run[0])
         declared = [d.symbol for item in run for d in item.declarators]
         schedules: list[Schedule] = []
+        tried: list[Operation] = []
         for ending in (0, -1):
             operations = [
                 operation for item in run for operation in self._operations(item, point, ending)
             ]
-            if schedules and tuple(operations) == schedules[0]:
+            if operations == tried:
                 break
+            tried = operations
             gone = {operation.expr for operation in operations if operation.expr}
-            touched = [self._footprint(operation, gone, declared) for operation in operations]
             schedules += scheduling.orders(
-                operations, scheduling.prerequisites(operations, touched)
+                [
+                    each._replace(footprint=self._footprint(each, gone, declared))
+                    for each in operations
+                ]
             )
         return schedules
 

@@ -8,7 +8,6 @@ The solver picks among them, since the best order depends on the banks before an
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from sdcc_pcsp.analysis.effects import agree
 from sdcc_pcsp.ir.operations import Operation, Schedule
@@ -17,37 +16,29 @@ from sdcc_pcsp.target.windows import Bank
 MOST_BANKS = 4  # tried as the first bank, and as the last
 
 
-class Footprint(NamedTuple):
-    """What an operation touches and what it changes, in the bits of `Aliasing`."""
-
-    touches: int
-    changes: int
-
-    def conflicts(self, other: Footprint) -> bool:
-        return bool(self.changes & other.touches or other.changes & self.touches)
-
-
-def prerequisites(
-    operations: Sequence[Operation], footprints: Sequence[Footprint] = ()
-) -> list[set[int]]:
-    """For each operation, the earlier ones that must stay before it.
-
-    Within one expression only temporaries bind, so `footprints` are given for statements alone.
-    """
+def prerequisites(operations: Sequence[Operation]) -> list[set[int]]:
+    """For each operation, the earlier ones that must stay before it."""
     makers = {each.temporary: index for index, each in enumerate(operations) if each.temporary}
     before = [{makers[read] for read in each.usage.reads if read in makers} for each in operations]
-    for index, own in enumerate(footprints):
-        before[index].update(
-            earlier for earlier in range(index) if own.conflicts(footprints[earlier])
-        )
+    for index, own in enumerate(operations):
+        for earlier, other in enumerate(operations[:index] if any(own.footprint) else ()):
+            if own.footprint.conflicts(other.footprint):
+                before[index].add(earlier)
     return before
 
 
-def orders(operations: Sequence[Operation], before: Sequence[set[int]]) -> list[Schedule]:
+def is_allowed(schedule: Schedule, order: Sequence[int]) -> bool:
+    """Whether its operations may run in another order, which is given by their positions."""
+    before = prerequisites(schedule)
+    return all(before[index] <= set(order[:n]) for n, index in enumerate(order))
+
+
+def orders(operations: Sequence[Operation]) -> list[Schedule]:
     """The operations as given, then greedy orders for each first and last bank."""
     banks = list(dict.fromkeys(bank for operation in operations for bank, _ in operation.needs))
     found = {tuple(range(len(operations))): None}
     if len(operations) > 1 and not agree(banks):
+        before = prerequisites(operations)
         for first in banks[:MOST_BANKS]:
             for last in banks[-MOST_BANKS:]:
                 found[_greedy(operations, before, first, last)] = None

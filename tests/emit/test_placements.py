@@ -11,7 +11,7 @@ from sdcc_pcsp.emit.placements import to_json
 from sdcc_pcsp.errors import PcspError
 from sdcc_pcsp.settings import Settings
 from tests.frontend.test_limits import SAMPLE
-from tests.translating import target, translate
+from tests.translating import target, translate, written
 
 CODE = """void s2(void) { *(volatile char *)0x7000 = 2; }
 static char g(void) { return x1; }
@@ -111,3 +111,23 @@ def test_files_of_the_first_release_still_open(settings, selects, monkeypatch):
     translation = pipeline.translate(text, "main.c", target(), Settings(**settings))
     assert len(translation.handoff.selects) == selects
     assert bool(translation.notices) != ("models" in settings)
+
+
+def test_any_order_is_replayed_that_keeps_the_meaning(tmp_path):
+    code = "void f(void) { x0 = 1; x1 = 2; y0 = x0; }"
+    document = json.loads(to_json(translate(code, strategy="naive").placement, "z80", "size"))
+    [order] = json.loads(to_json(translate(code).placement, "z80", "size"))["functions"][0][
+        "orders"
+    ]
+    first, second, third = sorted(order, key=lambda name: int(name.split()[3].split("-")[0]))
+    path = tmp_path / "saved.json"
+
+    def replayed(*sites):
+        selects = [{"site": site, "bank": "b1" if site == second else "b0"} for site in sites]
+        functions = [{"name": "f", "orders": [sites], "selects": selects}]
+        path.write_text(json.dumps(document | {"strategy": "optimal", "functions": functions}))
+        return written(code, placements=str(path))
+
+    assert "s1();x1=2;s0();x0=1;s0();y0=x0;" in replayed(second, first, third)
+    with pytest.raises(PcspError, match="cannot be evaluated in the order given"):
+        replayed(third, second, first)

@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from scripts.rig.commands import BuildError, call
+from sdcc_pcsp.emit.placements import to_json
 from sdcc_pcsp.errors import PcspError
 from sdcc_pcsp.passes.managed import requirements, semantics
 from sdcc_pcsp.passes.managed.bank_state import ENTRY, BankStates
@@ -145,3 +146,9 @@ def test_place_explain_and_replay(tmp_path):
     (tmp_path / "a.json").write_text(json.dumps(saved))
     with pytest.raises(BuildError, match=r"a\.json are wrong"):
         call(replay, tmp_path)
+
+
+def test_a_select_after_a_result_with_branches_is_replayed_there(tmp_path):
+    code, path = "byte f(byte x) { return x ? TMR3CN : TMR4CN; }", tmp_path / "a.json"
+    path.write_text(to_json(translate(code).placement, "mcs51", "size"))
+    assert managed(code, flags=["--pcsp-manage", f"--pcsp-placements={path}"]) == managed(code)
