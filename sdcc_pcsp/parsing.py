@@ -30,4 +30,6 @@ def language_of(target: Target) -> Language:
         target.signed_char,
         generic_pointers=target.family == "mcs51",
         plain_bitfields_signed=target.release.plain_bitfields_signed,
+        reentrant=target.reentrant,
+        from_the_right=target.from_the_right,
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -15,7 +16,7 @@ from sdcc_pcsp.emit.c import erasure
 from sdcc_pcsp.emit.c.copies import expand_large_copies
 from sdcc_pcsp.emit.c.rewrite import Rewritten, rewrite
 from sdcc_pcsp.emit.handoff import Handoff
-from sdcc_pcsp.errors import Notice
+from sdcc_pcsp.errors import Notice, PcspError
 from sdcc_pcsp.frontend.depth import deep_recursion
 from sdcc_pcsp.frontend.tree import Unit
 from sdcc_pcsp.ir.lowering import lower
@@ -49,7 +50,16 @@ def translate(text: str, source: str, target: Target, settings: Settings) -> Tra
         from sdcc_pcsp.emit import summaries
 
         program = summaries.load(settings.summary, target.port)
-    return translate_unit(parse(text, source, target), target, settings, program)
+    try:
+        return translate_unit(parse(text, source, target), target, settings, program)
+    except PcspError as error:
+        if not settings.placements:
+            raise
+        # Stored placements may have the arguments of every call split from the right.
+        older = target._replace(from_the_right=True)
+        with suppress(PcspError):
+            return translate_unit(parse(text, source, older), older, settings, program)
+        raise error
 
 
 def translate_unit(

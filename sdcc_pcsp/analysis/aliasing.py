@@ -67,7 +67,7 @@ class Aliasing:
         if symbol is None:
             return SHARED | _EXPOSED | _INDIRECT | (self._through(space) if space else _WINDOW)
         if space:
-            overlay = self._through(space) if symbol.absolute else 0
+            overlay = self._through(space) if _may_overlap(symbol) else 0
             return self.bit(symbol) | SHARED | _BANKED | self._within(space) | overlay
         if self._is_exposed(symbol):
             return self.bit(symbol) | SHARED | _EXPOSED
@@ -86,7 +86,7 @@ class Aliasing:
             return changed | _EXPOSED | (self._within(space) if space else _BANKED)
         if space is None:
             return changed | self.changed_with(symbol)
-        overlay = self._within(space) if symbol.absolute else 0
+        overlay = self._within(space) if _may_overlap(symbol) else 0
         return changed | self.bit(symbol) | self._through(space) | overlay
 
     def changed_with(self, symbol: Symbol) -> int:
@@ -113,3 +113,8 @@ def _casts_between_banks(unit: Unit) -> bool:
     casts = (node for node in unit.nodes() if node.op is Op.CAST and node.type.pointee_space)
     given = ((cast.type.pointee_space, cast.operands[0].type.pointee_space) for cast in casts)
     return any(source not in (None, target) for target, source in given)
+
+
+def _may_overlap(symbol: Symbol) -> bool:
+    """Whether another name may have the same address. Another file may define it with `__at`."""
+    return symbol.absolute or not symbol.defined

@@ -35,6 +35,8 @@ class Language(NamedTuple):
     signed_char: bool = False
     generic_pointers: bool = False  # a pointer that names no memory takes three bytes
     plain_bitfields_signed: bool = False
+    reentrant: bool = False  # every function takes its arguments on the stack
+    from_the_right: bool = False  # take all arguments to go from right to left
 
 
 class TypeReader:

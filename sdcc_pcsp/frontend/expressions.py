@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import chain, repeat
 
 from pycparser import c_ast
 
@@ -26,6 +27,7 @@ class ExpressionReader:
     ) -> None:
         self._tokens = tokens
         self._scopes = scopes
+        self._language = language
         self.types = TypeReader(tokens, language, scopes, spaces, self.constant)
         self.selections: list[Selection] = []
         self.sugared = False
@@ -209,7 +211,29 @@ class ExpressionReader:
         result = signature(callee).inner.unqualified()
         if name in ROTATIONS and arguments:
             result = arguments[0].type
-        return Expr(Op.CALL, result, first, self._tokens.partner[last + 1], (callee, *arguments))
+        call = Expr(Op.CALL, result, first, self._tokens.partner[last + 1], (callee, *arguments))
+        call.order = (*self._in_order(call, arguments), callee)
+        return call
+
+    def _in_order(self, call: Expr, arguments: list[Expr]) -> list[Expr]:
+        """Arguments for the stack go from right to left. A variable is read only to be passed."""
+        if self._language.from_the_right:
+            return arguments[::-1]
+        called = signature(call.operands[0])
+        on_stack = self._language.reentrant or called.variadic or "__reentrant" in called.attributes
+        on_stack |= any(
+            p.text.startswith("stackauto") and p.token <= call.first for p in self._tokens.pragmas
+        )
+        parameters = called.parameters or ()
+        late = {
+            argument
+            for argument, parameter in zip(
+                arguments, chain(parameters, repeat(types.INT)), strict=False
+            )
+            if argument.op is Op.LOAD and argument.operands[0].op is Op.NAME
+            if argument.type.size >= parameter.size
+        }
+        return sorted(arguments[::-1] if on_stack else arguments, key=late.__contains__)
 
     def _designated(self, record: Type, designator: Node) -> tuple[Type, int | None]:
         """The type and the offset of the part of `record` that `offsetof` names."""

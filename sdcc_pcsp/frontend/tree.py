@@ -96,6 +96,7 @@ class Expr:
     symbol: Symbol | None = None
     value: int | None = None  # of an integer constant expression, or a constant address
     designators: tuple[int | str | None, ...] = ()  # where it stands in a LIST
+    order: tuple[Expr, ...] = ()  # of a CALL: its operands as SDCC evaluates them
 
     @property
     def callee(self) -> Symbol | None:
@@ -108,8 +109,8 @@ class Expr:
         return self.op in ACCESSES and self.operands[0].type.volatile
 
     def in_evaluation_order(self) -> tuple[Expr, ...]:
-        """The operands as SDCC evaluates them: from left to right, but arguments from the right."""
-        return self.operands[::-1] if self.op is Op.CALL else self.operands
+        """The operands as SDCC evaluates them, which but for a call is from left to right."""
+        return self.order or self.operands
 
     def walk(self) -> Iterator[Expr]:
         """This node and all that are evaluated with it, parents first, left to right."""

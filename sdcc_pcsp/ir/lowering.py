@@ -71,6 +71,8 @@ class _Lowering(FlowBuilder):
             needs, effects = self._splitter.events(expr)
             if effects or not needs <= self._semantics.ambient:
                 return spl.series(self._hoist(expr, point), self.pass_through(point))
+        if self._splitter.keeps_order and point and self._is_better_whole(expr):
+            return self.straight(expr, point, assigns)
         return super().evaluate(expr, point, assigns)
 
     def straight(self, expr: Expr, point: InsertionPoint, assigns: Symbol | None) -> Part:
@@ -155,6 +157,12 @@ class _Lowering(FlowBuilder):
         returned = self.statement.kind is Kind.RETURN and expr is self.statement.expr
         has_room = point.place is Position.BEFORE and expr.type.shape is not Shape.VOID
         return returned and has_room and self._semantics.selects_on_return
+
+    def _is_better_whole(self, expr: Expr) -> bool:
+        """With no point inside a condition or a result, SDCC can fold no select away with it."""
+        is_own = expr is self.statement.expr and self.statement.kind is not Kind.EXPRESSION
+        folds = is_own and not self._foldable.isdisjoint(expr.walk())
+        return folds and self._splitter.is_one_operation(expr)
 
     def _clobber(self, reason: Reason) -> Part:
         return self._effect(Effect(self._semantics.windows, reason), None)

@@ -16,7 +16,7 @@ from sdcc_pcsp.analysis.effects import Events, Reordering, Semantics, agree
 from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.temporaries import least_holder
 from sdcc_pcsp.frontend.tokens import Span
-from sdcc_pcsp.frontend.tree import SEQUENCED, STORES, Expr, Op, Storage, Symbol
+from sdcc_pcsp.frontend.tree import ACCESSES, SEQUENCED, STORES, Expr, Op, Storage, Symbol
 from sdcc_pcsp.frontend.types import Shape, Type
 from sdcc_pcsp.ir.operations import Operation
 from sdcc_pcsp.ir.points import InsertionPoint
@@ -235,7 +235,7 @@ class Splitter:
 
 def _accessed(node: Expr) -> Span:
     """What a message calls an access: the object, or the call that is given its address."""
-    named = node if node.op is Op.CALL else node.operands[0]
+    named = node.operands[0] if node.op in ACCESSES else node
     return Span(named.first, named.last)
 
 

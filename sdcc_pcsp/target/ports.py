@@ -70,9 +70,11 @@ class Target(NamedTuple):
     standard: str  # as the flag spells it: "89", "11", "2x"
     signed_char: bool
     banked_calls: bool  # every function is `__banked` unless it says otherwise
+    reentrant: bool  # every function is, without saying so
     default_memory: str  # of an object that names none; "" where all memory is one
     every_register: str  # for `__preserves_regs`; "" where the port has no such thing
     release: Release
+    from_the_right: bool = False  # see `pipeline.translate`
 
 
 def target_for(options: Options) -> Target | None:
@@ -96,6 +98,7 @@ def target_for(options: Options) -> Target | None:
         standard,
         signed_char="--fsigned-char" in options.flags,
         banked_calls="--model-huge" in options.flags,
+        reentrant=family in ("z80", "sm83") or "--stack-auto" in options.flags,
         default_memory=memory if family == "mcs51" else "",
         every_register=_EVERY_REGISTER.get(family, ""),
         release=options.release,

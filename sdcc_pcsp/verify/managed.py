@@ -131,6 +131,7 @@ class _FunctionCheck(Evaluator):
     def __init__(self, program: _ProgramCheck, function: Function, entry: _Path) -> None:
         self._program, self._managed, self._function = program, program.managed, function
         self._paths, self._bits = [entry], {entry: ENTRY}
+        self._values: dict[tuple[Expr, State], State] = {}
         self._borrows = function.name not in program.by_hand
         given = list(function.assignments())
         self._reads = {value: local for local, value in given if _marker(value) == READ}
@@ -149,6 +150,7 @@ class _FunctionCheck(Evaluator):
     def exits(self) -> set[_Path]:
         while True:
             known = sum(map(len, self._saved.values()))
+            self._values.clear()
             state = returns_with(self._function, self)
             if known == sum(map(len, self._saved.values())):
                 return {
@@ -160,6 +162,11 @@ class _FunctionCheck(Evaluator):
             self._observe(statement, state)
 
     def value(self, node: Expr, state: State) -> State:
+        if (node, state) not in self._values:
+            self._values[node, state] = self._value(node, state)
+        return self._values[node, state]
+
+    def _value(self, node: Expr, state: State) -> State:
         if state == NEVER:
             return NEVER
         if node.op is Op.CONDITIONAL:
@@ -238,6 +245,9 @@ class _FunctionCheck(Evaluator):
             self._observe(node, self._state([path]))
         if symbol and symbol.noreturn and not body:
             return []
+        if body and self._borrows and not self._managed.read and path.actual != path.written:
+            # The callee gets the borrowed bank, as there is no way to give it the earlier one.
+            path = path.after_writing(path.actual if isinstance(path.actual, int) else _LATEST)
         if body:
             return self._call(body, path)
         keeps = (

@@ -74,6 +74,9 @@ class _WindowCheck:
         self.results = dict.fromkeys(unit.functions.values(), NEVER)
         self.evaluators: dict[Function, Evaluator] = {}
         self._callers: dict[Function, dict[Function, None]] = {f: {} for f in self.results}
+        # Also where control never comes: a function that is called only there never runs.
+        calls = ((f, call.callee) for f in self.results for call in f.calls)
+        self._called = {s.name for f, s in calls if s and s is not f.symbol and self._is_direct(s)}
         self._find_results()
 
     def faults(self) -> list[Fault]:
@@ -125,7 +128,7 @@ class _WindowCheck:
 
     def _sees_all_calls(self, function: Function) -> bool:
         symbol = function.symbol
-        called = any(caller is not function for caller in self._callers[function])
+        called = function.name in self._called
         return symbol.storage is Storage.STATIC and not symbol.address_taken and called
 
     def _is_direct(self, symbol: Symbol) -> bool:

@@ -18,7 +18,11 @@ EITHER(t = A1 + A0 - B1, SELECT(1); t = A1; SELECT(0); t += A0; SELECT(1); t -= 
 
 void updates(void) EITHER(A2 |= A1, SELECT(1); u = A1; SELECT(2); A2 |= u)
 
+#ifdef __SDCC_mcs51
+void passes_two(void) EITHER(take(A1, A2), SELECT(1); t = A1; SELECT(2); u = A2; take(t, u))
+#else
 void passes_two(void) EITHER(take(A1, A2), SELECT(2); u = A2; SELECT(1); t = A1; take(t, u))
+#endif
 
 void shows_callees_the_entry_page(void)
 EITHER(A1 = 1; probe(); A2 = 2, SELECT(1); A1 = 1; SELECT(entered); probe(); SELECT(2); A2 = 2)

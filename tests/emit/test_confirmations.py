@@ -1,13 +1,16 @@
 """SDCC confirms the types that we rely on: a wrong guess is refused, and a right one is free."""
 
 import re
+import sys
 
 import pytest
 
 from scripts.rig import BOARD, TARGETS, TESTDATA
+from scripts.rig.commands import call
 from sdcc_pcsp.cli import options
 from sdcc_pcsp.driver.compiler import compile_handoff
 from sdcc_pcsp.driver.sources import open_source
+from tests import translating
 from tests.driver.harness import OURS, STOCK, run, write
 
 BANKS = "void s0(void); void s1(void); __addressmod s0 b0; __addressmod s1 b1; b1 long out;\n"
@@ -57,3 +60,11 @@ def test_confirmations_leave_the_code_as_it_is(port):
         for each in (handoff, handoff._replace(confirmed=""))
     )
     assert "_run" in plain and confirmed == plain
+
+
+@pytest.mark.parametrize("port", TARGETS)
+def test_strings_can_be_confirmed(port, tmp_path):
+    body = 'void f(void) { take(x0 ? "a" : "b", x1); x0 = "abc"[x1] + y1; }'
+    (tmp_path / "main.c").write_text(f"{translating.BANKS} void take(const char *, char); {body}\n")
+    call([sys.executable, "-m", "sdcc_pcsp", f"-m{port}", "-S", "main.c"], tmp_path)
+    assert "_s1" in (tmp_path / "main.asm").read_text()

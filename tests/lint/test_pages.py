@@ -28,7 +28,13 @@ void f(u8 n) {
 == arguments go from right to left
 void use(u8 a, u8 b) __reentrant {}
 static u8 leave(void) { SFRPAGE = CONFIG_PAGE; return 1; }
-void f(void) { SFRPAGE = UART0_PAGE; use(SBUF0, leave()); } //! error wrong-bank
+void f(void) { SFRPAGE = UART0_PAGE; use(SBUF0 & 1, leave()); } //! error wrong-bank
+== other arguments go from left to right, but a bare variable is read last
+void use(u8 a, u8 b) {}
+static u8 leave(void) { SFRPAGE = CONFIG_PAGE; return 1; }
+void f(void) { SFRPAGE = UART0_PAGE; use(leave(), SBUF0 & 1); } //! error wrong-bank
+void g(void) { SFRPAGE = UART0_PAGE; use(SBUF0 & 1, leave()); }
+void h(void) { SFRPAGE = UART0_PAGE; use(SBUF0, leave()); } //! error wrong-bank
 == a target is found before its value
 static u8 seen[4];
 static u8 leave(void) { SFRPAGE = CONFIG_PAGE; return 1; }

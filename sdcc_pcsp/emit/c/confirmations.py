@@ -105,6 +105,9 @@ class Confirmations:
 
     def _of_type(self, node: Expr) -> _Text:
         """An expression whose type is named as the program names it, by a cast or a tag."""
+        if node.type.shape is Shape.ARRAY:  # 4.2 rejects a cast to a pointer to an array
+            first = types.pointer_to(_erased(node.type.inner))
+            return (f"(({self._declarations.declare(first, '', node.first)})0)",)
         is_scalar = node.type.is_scalar
         closing = self._tokens.partner.get(node.first, 0) if node.op is Op.CAST else 0
         if is_scalar and closing and "{" not in self._tokens.values[node.first : closing]:

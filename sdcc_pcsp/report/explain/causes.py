@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis import dataflow
+from sdcc_pcsp.analysis.accesses import own_needs
 from sdcc_pcsp.analysis.effects import Effect, Reason
 from sdcc_pcsp.errors import Location
+from sdcc_pcsp.frontend.lvalues import root_of
 from sdcc_pcsp.frontend.tokens import Span
-from sdcc_pcsp.frontend.tree import Function, Storage
+from sdcc_pcsp.frontend.tree import Function, Op, Storage
 from sdcc_pcsp.ir.operations import EdgeKind, FlowEdge
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement, Select
 from sdcc_pcsp.report.explain.states import BanksInForce
@@ -31,7 +33,7 @@ _REMEDIES = {
     Reason.UNSEEN: "list {name} under keeps_bank, if it leaves the bank alone",
     Reason.SELECT: "delete '{text}', and leave the selects to sdcc-pcsp",
     Reason.ASSEMBLY: "move the assembly to a function of its own, and list that under keeps_bank",
-    Reason.DEVICE: "list the window's `registers` in a bank model",
+    Reason.DEVICE: "list the `registers` of every window in a bank model",
 }
 
 
@@ -115,20 +117,38 @@ class Causes:
                 where = self._unit.tokens.location(
                     access[1].first if access[1] else schedule[position].token
                 )
-                yield None if access[0] == bank else self._rival(*access, where, select)
+                cause = None if access[0] == bank else self._rival(*access, where, select)
+                # Without a select of its own, the access has its bank from further back.
+                yield cause._replace(hides_more=True) if cause and not other else cause
 
     def _rival(self, bank: Bank, access: Span | None, where: Location, select: Select) -> Cause:
-        quote, spaces, wanted = self._unit.tokens.quote, self._unit.spaces, select.bank.name
-        what = f"'{quote(*access)}'" if access else "the caller"
-        reason = f"{what} needs {bank.name} in the same window"
-        if self._placement.calls is None or access is None:
-            return Cause(where, reason)
-        if spaces[bank.name].const == spaces[wanted].const:
-            return Cause(where, reason, (f"move {what} from {bank.name} to {wanted}",))
-        remedy = (
-            f"if {bank.name} and {wanted} are seen through separate windows, say so in a bank model"
+        """The remedy takes every object of the other bank, or its select would stay."""
+        function, wanted = self._placed.function, select.bank
+        what = f"'{self._unit.tokens.quote(*access)}'" if access else "the caller"
+        cause = Cause(where, f"{what} needs {bank.name} in the same window")
+        if not (self._placement.calls and access):
+            return cause
+        if not self._are_alike(bank, wanted):
+            remedy = f"if {bank.name} and {wanted.name} are seen through separate windows"
+            return cause._replace(remedies=(f"{remedy}, say so in a bank model",), hides_more=True)
+        users = [
+            node for node in function.nodes if bank in own_needs(node, self._placement.calls.spaces)
+        ]
+        is_own = (
+            function.first <= access.first <= function.body.last
+            and bank not in self._placed.expects
         )
-        return Cause(where, reason, (remedy,), hides_more=True)
+        if not is_own or any(node.op is Op.CALL for node in users):
+            return cause
+        names = dict.fromkeys(f"'{self._unit.quote(root_of(node.operands[0]))}'" for node in users)
+        objects = (
+            " and ".join(names) if len(names) <= MOST_CAUSES else f"what {function.name}() uses"
+        )
+        return cause._replace(remedies=(f"move {objects} from {bank.name} to {wanted.name}",))
+
+    def _are_alike(self, one: Bank, other: Bank) -> bool:
+        """Both ROM or both RAM, so that an object can move between them."""
+        return self._unit.spaces[one.name].const == self._unit.spaces[other.name].const
 
     def _entry(self, bank: Bank) -> Cause:
         symbol, name = self._placed.function.symbol, f"{self._placed.function.name}()"
@@ -140,6 +160,12 @@ class Causes:
                 where, f"{name} can be called through a pointer or from assembly, under any bank"
             )
         if symbol.storage is Storage.STATIC:
+            calls = self._placement.calls
+            if calls and not calls.callers_may_select(self._placed.function):
+                why = "it has none, one writes to a device, or the file selects by hand"
+                return Cause(where, f"{name} cannot leave the select to its callers: {why}")
+            if bank in self._placed.barred:
+                return Cause(where, f"{name} first uses a plain pointer, under its caller's bank")
             return Cause(where, f"{name} is not always called under {bank.name}")
         remedies = (f"make {name} static, since its callers here have {bank.name} in force",)
         return Cause(
@@ -170,15 +196,17 @@ class Causes:
         words = {"name": name, "text": self._unit.quote(node)}
         own = effect.reason & ~Reason.CALLEE
         devices = Reason.DEVICE | Reason.ANY_DEVICE
-        if Reason.CALLEE in effect.reason and (not own or own & ~devices):
+        if Reason.CALLEE in effect.reason and not own & devices:
             other = next((bank for bank in left if bank.window == wanted.window), None)
-            if other is None:
+            if other is None or self._placement.calls is None:
                 return Cause(where, f"{name}() leaves no one bank on every path")
             # With several calls, it may pay to leave the bank that the others want.
             is_sure = own is Reason.ACCESS and len(self._calls_of(effect.callee)) == 1
+            is_sure &= self._are_alike(other, wanted)
             remedies = (f"move what {name}() uses from {other.name} to {wanted.name}",)
             return Cause(where, f"{name}() leaves {other.name}", remedies * is_sure)
-        reason = next((text for flag, text in _REASONS.items() if flag in own), "")
+        inside = Reason.CALLEE in effect.reason
+        reason = next((text for flag, text in _REASONS.items() if flag in own and not inside), "")
         calls, function = self._placement.calls, self._placed.function
         writes = calls.semantics[function].writes_device if calls else Reason.NONE
         own |= writes if own is Reason.ASSEMBLY else Reason.NONE  # the remedy makes it a call
@@ -187,7 +215,7 @@ class Causes:
             reason.format(**words)
             or f"{writer}() writes to a device, which may be the bank register"
         )
-        if not all(flag in _REMEDIES for flag in own):
+        if not all(flag in _REMEDIES for flag in own) or (inside and own is not Reason.DEVICE):
             return Cause(where, reason)
         return Cause(
             where, reason, tuple(_REMEDIES[flag].format(**words) for flag in own), hides_more=True

@@ -94,6 +94,9 @@ def test_a_bank_that_cannot_be_read_cannot_be_given_back(tmp_path):
     options = {"port": "z80", "flags": ["--pcsp-manage", f"--pcsp-model={model}"]}
     code = "volatile char __at(0x7000) MAPPER; extern volatile char A1; void g(void) { A1 = 1; }"
     assert "cannot keep its caller's bank" in warnings(code, **options)[0][1]
+    callee = "void ext(void); static char h(void) { ext(); MAPPER = 1; return A1; }"
+    [_, (_, message)] = warnings(f"{code} {callee} void f(void) {{ A1 = 2; h(); }}", **options)
+    assert message.startswith("f() cannot keep")
     with pytest.raises(PcspError, match=r"g\(\) would change the bank here"):
         translate(f"{code} void f(void) {{ MAPPER = 1; g(); }}", **options)
 
@@ -152,3 +155,19 @@ def test_a_select_after_a_result_with_branches_is_replayed_there(tmp_path):
     code, path = "byte f(byte x) { return x ? TMR3CN : TMR4CN; }", tmp_path / "a.json"
     path.write_text(to_json(translate(code).placement, "mcs51", "size"))
     assert managed(code, flags=["--pcsp-manage", f"--pcsp-placements={path}"]) == managed(code)
+
+
+def test_placements_with_arguments_split_from_the_right_are_replayed(tmp_path):
+    code, path = (
+        "void g(byte a, byte b) {} void f(void) { g(TMR3CN, TMR4CN); }",
+        tmp_path / "a.json",
+    )
+    saved = json.loads(to_json(translate(code).placement, "mcs51", "size"))
+    saved["functions"][0]["selects"] = [
+        {"bank": "sfr:0x02", "site": "before 6-12 load 10-10 held"},
+        {"bank": "sfr:0x01", "site": "before 6-12 call 6-11"},
+        {"bank": "sfr:held", "site": "after 5-13"},
+    ]
+    path.write_text(json.dumps(saved))
+    replayed = managed(code, flags=["--pcsp-manage", f"--pcsp-placements={path}"])
+    assert "SFRPAGE=2;t0_0=TMR4CN;SFRPAGE=1;g(TMR3CN,t0_0);" in replayed

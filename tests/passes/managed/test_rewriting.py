@@ -151,3 +151,19 @@ def test_named_address_spaces_of_another_window_are_placed_too():
     translation = translate(code, "z80")
     assert squeezed(translation.handoff.code).count("MAPPER=1") == 1
     assert [mark.selector for mark in translation.handoff.selects] == ["far0"]
+
+
+@pytest.mark.parametrize("rest", ['__asm__("nop");', "__asm nop __endasm;", '__asm__("lcall 0");'])
+def test_assembly_in_new_code_finds_the_callers_page(rest):
+    assert "TR3=1;SFRPAGE=held;__asm" in managed(function(f"TR3 = 1; {rest}"))
+
+
+@pytest.mark.parametrize("result", ["16 < 32 ? 16 : 32", "1 ? x : 0", "x && (x >= 0 ? x : 0)"])
+def test_the_page_is_given_back_before_a_result_that_sdcc_folds(result):
+    code = managed(f"byte f(byte x) {{ TR3 = 1; return {result}; }}")
+    assert squeezed(f"TR3 = 1; SFRPAGE = held; return {result};") in code
+
+
+def test_a_long_sum_of_calls_that_each_select():
+    helpers = "".join(f"static byte t{n}(void) {{ SFRPAGE = {n}; return P1; }}" for n in (1, 2))
+    assert not translate(helpers + function(f"P1 = {'t1() + t2() + ' * 30} x;")).needed

@@ -165,7 +165,15 @@ def test_a_store_passes_a_pointer_into_another_bank_unless_the_file_casts_betwee
     assert found == banks
 
 
-def test_objects_at_fixed_addresses_of_one_bank_keep_their_order():
-    objects = "b0 char __at(0x8000) p; b0 char __at(0x8000) q;"
-    text = written(f"{objects} void f(void) {{ x0 = 1; x1 = 2; c = x1; p = c; q = 3; }}")
-    assert text.index("p=c") < text.index("q=3")
+@pytest.mark.parametrize("kind", ["b0 char __at(0x8000)", "extern b0 char"])
+def test_objects_of_one_bank_that_may_overlap_keep_their_order(kind):
+    text = written(f"{kind} p; {kind} q; void f(void) {{ q = 0; p = x1; y1 = q; }}")
+    assert text.index("p=") < text.rindex("=q")
+
+
+@pytest.mark.parametrize("before", ["if (0)", "for (;;);", "forever();"])
+def test_a_helper_may_be_called_only_where_control_never_comes(before):
+    helpers = "static void forever(void) { for (;;); } static void dump(void) { x1 = 1; }"
+    assert (
+        selected(f"{helpers} void f(void) {{ x0 = 1; {before} dump(); }}").split().count("b0") == 1
+    )

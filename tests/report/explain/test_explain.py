@@ -40,7 +40,10 @@ def test_the_bank_in_force_stands_beside_each_line(tmp_path):
         ("void f(char i) { x = table[i]; }", "'table[i]' needs rom"),
         ("void g(void) __banked; void f(void) { x++; g(); x++; }", "g() is __banked"),
         ("void f(void) { char a[] = {[1] = x, [0] = y}; say(a); }", "designated initialiser"),
-        ("__sfr __at(1) p; void g(void) { p = 1; } void f(void) { x++; g(); x++; }", "g() writes"),
+        (
+            "__sfr __at(1) p; void g(void) { p = 1; x = 4; } void f(void) { x++; g(); x++; }",
+            "g() writes",
+        ),
     ],
 )
 def test_each_select_has_its_cause(tmp_path, code, reason):

@@ -19,7 +19,7 @@ KINDS = [
     "move what",
     "make ",
     "list ext",
-    "list the window",
+    "list the `reg",
     "move the assembly",
     "delete",
     "if ",
@@ -38,10 +38,10 @@ class Program:
             self.functions[name] = f"void {name}(void) {{ {self.block(0)} }}"
 
     def access(self):
-        name = f"v{len(self.banks)}"
-        self.banks[name] = self.rng.choice(["b0"] * 6 + ["b1"] * 3 + ["rom"])
-        self.uses[self.name].append(name)
-        return f"c = {name};"
+        names = [f"v{len(self.banks) + n}" for n in range(self.rng.choice([1, 1, 2, 3]))]
+        self.banks |= {name: self.rng.choice(["b0"] * 6 + ["b1"] * 3 + ["rom"]) for name in names}
+        self.uses[self.name] += names
+        return f"c = {' + '.join(names)};"
 
     def block(self, depth):
         return " ".join(self.statement(depth) for _ in range(self.rng.randint(1, 4 - depth)))
@@ -63,8 +63,8 @@ class Program:
         return self.access()
 
     def apply(self, change):
-        if found := re.fullmatch(r"move '(\w+)' from \w+ to (\w+)", change):
-            self.banks[found[1]] = found[2]
+        if found := re.fullmatch(r"move ('.*') from \w+ to (\w+)", change):
+            self.banks |= dict.fromkeys(re.findall(r"v\d+", found[1]), found[2])
         elif found := re.fullmatch(r"move what (\w)\(\) uses from (\w+) to (\w+)", change):
             self.banks |= {v: found[3] for v in self.uses[found[1]] if self.banks[v] == found[2]}
         elif found := re.match(r"make (\w)\(\) static", change):
@@ -78,7 +78,7 @@ class Program:
                 n: t.replace('__asm__("nop")', "other()") for n, t in self.functions.items()
             }
             self.keeps.append("other")
-        elif change.startswith("list the window's `registers`"):
+        elif change.startswith("list the `registers` of every window"):
             self.registers = True
         else:
             assert re.match(r"if \w+ and \w+ are seen through separate windows", change)
@@ -94,21 +94,27 @@ class Program:
             code, opening=OPENING, models=models, keeps_bank=tuple(self.keeps), goal="size"
         )
         reports = reports_on(done.placement, done.placement.functions, done.verdict)
-        return [(r.function, note) for r in reports for line in r.lines for note in line.notes]
+        return [note for r in reports for line in r.lines for note in line.notes]
+
+
+def is_removed(note, before, after):
+    """Of selects that merge, or of orders that cost the same, the solver may keep any."""
+    left = [(n.location, n.bank, n.serves) for n in after]
+    return len(after) < len(before) or (note.location, note.bank, note.serves) not in left
 
 
 def test_each_remedy_removes_its_select(tmp_path):
     applied = Counter()
     for seed in range(60):
-        for function, note in Program(seed).notes(tmp_path):
+        notes = Program(seed).notes(tmp_path)
+        for note in notes:
             if not note.remedy:
                 continue
             program = Program(seed)
             for change in note.remedy.split("; and "):
                 program.apply(change)
                 applied[next(kind for kind in KINDS if change.startswith(kind))] += 1
-            left = [(f, n.bank, n.location) for f, n in program.notes(tmp_path)]
-            assert (function, note.bank, note.location) not in left, (seed, note)
+            assert is_removed(note, notes, program.notes(tmp_path)), (seed, note)
     assert set(applied) == set(KINDS)
 
 
@@ -126,3 +132,10 @@ def test_no_remedy_is_offered_that_would_only_move_the_select(code):
     [report] = reports_on(done.placement, done.placement.functions[:1], done.verdict)
     [note] = [note for line in report.lines for note in line.notes]
     assert note.causes and not note.remedy
+
+
+def test_all_that_the_other_select_serves_has_to_move():
+    done = translate("void f(void) { x0 = x1 + y1; }")
+    [report] = reports_on(done.placement, done.placement.functions, done.verdict)
+    remedies = [note.remedy for line in report.lines for note in line.notes]
+    assert remedies == ["", "move 'x1' and 'y1' from b1 to b0"]
