@@ -1,7 +1,5 @@
 """The entry point: a subcommand of ours, or else a stand-in for `sdcc`."""
 
-from __future__ import annotations
-
 import os
 import sys
 

@@ -1,7 +1,5 @@
 """The control-flow graphs of a C file, for the Python API."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """The one family of exceptions, and the place in a user's file that they point at."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 

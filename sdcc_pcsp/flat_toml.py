@@ -4,8 +4,6 @@ The wrapper reads its settings on every call. This accepts only files whose mean
 doubt, and leaves the rest, with every mistake, to `tomllib`.
 """
 
-from __future__ import annotations
-
 _BARE = frozenset("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-")
 _QUOTES = "\"'"
 

@@ -1,7 +1,5 @@
 """Shows errors and notices the way SDCC shows its own, so that editors can jump to them."""
 
-from __future__ import annotations
-
 import re
 import sys
 from collections.abc import Iterable, Sequence

@@ -1,7 +1,5 @@
 """Parses preprocessed C for one target. It is all that `check` needs of the pipeline."""
 
-from __future__ import annotations
-
 from sdcc_pcsp import frontend
 from sdcc_pcsp.frontend.declarators import Language
 from sdcc_pcsp.frontend.depth import deep_recursion

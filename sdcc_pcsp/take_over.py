@@ -1,7 +1,5 @@
 """The stages for windows that a program selects by hand, or names objects in with no select."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 

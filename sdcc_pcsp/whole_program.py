@@ -1,7 +1,5 @@
 """Works out the function summaries that the files of a whole program can rely on."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple

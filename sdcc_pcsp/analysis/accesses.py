@@ -1,7 +1,5 @@
 """Which bank of a named address space an access needs, and which others may depend on one."""
 
-from __future__ import annotations
-
 from collections.abc import Container
 
 from sdcc_pcsp.analysis.pointers import escaping_spaces

@@ -1,7 +1,5 @@
 """Which function calls which, and whether a call runs its callee's C and nothing else."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping
 from typing import Generic, TypeVar
 

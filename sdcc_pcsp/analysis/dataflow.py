@@ -1,7 +1,5 @@
 """Data flow over sets held as the bits of an int, joined by union."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from heapq import heappop, heappush
 

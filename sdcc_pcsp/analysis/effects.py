@@ -1,7 +1,5 @@
 """What evaluating an expression needs of the windows, and what it does to them."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Container, Iterable
 from enum import Flag, IntEnum, auto

@@ -1,7 +1,5 @@
 """Function summaries for callers that cannot see the bodies, since they are in other files."""
 
-from __future__ import annotations
-
 import zlib
 from collections.abc import Container, Iterable, Mapping
 from typing import NamedTuple

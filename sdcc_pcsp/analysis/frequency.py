@@ -4,8 +4,6 @@ As much control leaves a vertex as arrives at it. Otherwise moving code across t
 seem to save something.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """Recognises the selects that a program writes by hand, for the lint and for the compile."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Container
 from typing import NamedTuple
@@ -14,12 +12,11 @@ from sdcc_pcsp.target.windows import UnlockStore
 
 EFFECTS = (Op.ASSIGN, Op.INCREMENT, Op.CALL, Op.ASSEMBLY)
 # Instructions that may run other code, or store to a register by its address.
-_OPAQUE = re.compile(
-    r"\b(?:[al]?call|[als]?jmp|jp|jsr|rst|out\w*|movx|ldh?|sta|d[bw]|byte)\b"
-    r"|\b(?:mov|pop|[ao]n?r?l|xch)\s+(?:0x|\d)",
-    re.I,
+_OPAQUE = (
+    r"(?i)\b(?:[al]?call|[als]?jmp|jp|jsr|rst|out\w*|movx|ldh?|sta|d[bw]|byte)\b"
+    r"|\b(?:mov|pop|[ao]n?r?l|xch)\s+(?:0x|\d)"
 )
-_COMMENT = re.compile(r";[^\n\\]*")
+_COMMENT = r";[^\n\\]*"
 
 
 class HandSelect(NamedTuple):
@@ -76,7 +73,7 @@ def _is_plain(node: Expr) -> bool:
 
 def _in_assembly(assembly: Expr, unit: Unit, device: Device) -> HandSelect:
     text = " ".join(unit.tokens.values[assembly.first : assembly.last + 1])
-    text = _COMMENT.sub("", text).replace("\\n", " ").replace("\\t", " ")
+    text = re.sub(_COMMENT, "", text).replace("\\n", " ").replace("\\t", " ")
     named = tuple(
         cell
         for cell in device.cells
@@ -87,7 +84,7 @@ def _in_assembly(assembly: Expr, unit: Unit, device: Device) -> HandSelect:
         )
     )
     return HandSelect(
-        assembly, (), named, opaque=tuple(device.cells) if _OPAQUE.search(text) else ()
+        assembly, (), named, opaque=tuple(device.cells) if re.search(_OPAQUE, text) else ()
     )
 
 

@@ -1,7 +1,5 @@
 """What the C library does to banks: nothing, but for the functions of the user's that it calls."""
 
-from __future__ import annotations
-
 from sdcc_pcsp.target.windows import Window
 
 # Each reads or writes through its pointer arguments at once.

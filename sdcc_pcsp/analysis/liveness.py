@@ -1,7 +1,5 @@
 """Which local variables hold a value that is still to be used."""
 
-from __future__ import annotations
-
 from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 

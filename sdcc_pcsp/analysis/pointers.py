@@ -1,7 +1,5 @@
 """The rules for pointers into banks, which SDCC cannot enforce once the qualifiers are gone."""
 
-from __future__ import annotations
-
 from sdcc_pcsp.frontend.conversions import Conversion, Role, conversions, conversions_at
 from sdcc_pcsp.frontend.lvalues import origin_of
 from sdcc_pcsp.frontend.tree import Expr, Op, Unit

@@ -1,7 +1,5 @@
 """`longjmp` takes paths that no control-flow graph shows."""
 
-from __future__ import annotations
-
 from sdcc_pcsp.frontend.tree import Function
 
 

@@ -1,7 +1,5 @@
 """The named address spaces of one file, as banks in the windows of its device."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cache
 from itertools import chain

@@ -1,7 +1,5 @@
 """Function summaries: what a function does, with all that it calls, whichever path it takes."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Generic, Self, TypeVar
 

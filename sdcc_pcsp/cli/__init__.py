@@ -1,7 +1,5 @@
 """The subcommands. Data goes to stdout and messages to stderr."""
 
-from __future__ import annotations
-
 import os
 import sys
 from importlib import import_module

@@ -1,7 +1,5 @@
 """What the commands that analyse each function share, and the command for a plain pass."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from types import ModuleType
 from typing import NamedTuple

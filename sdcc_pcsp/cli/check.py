@@ -1,7 +1,5 @@
 """`sdcc-pcsp check`: finds banking faults, and regressions since a baseline."""
 
-from __future__ import annotations
-
 import os
 import shlex
 import sys

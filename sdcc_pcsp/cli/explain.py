@@ -1,7 +1,5 @@
 """`sdcc-pcsp explain`: why each select is where it is."""
 
-from __future__ import annotations
-
 import os
 
 import click

@@ -1,7 +1,5 @@
 """`sdcc-pcsp lospre`: reports redundant computations, or writes the C without them."""
 
-from __future__ import annotations
-
 import click
 
 from sdcc_pcsp.cli import analysis, options

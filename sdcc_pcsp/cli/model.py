@@ -1,7 +1,5 @@
 """`sdcc-pcsp model`: lists and shows the shipped bank models, and drafts new ones."""
 
-from __future__ import annotations
-
 import os
 
 import click

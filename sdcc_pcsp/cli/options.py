@@ -1,7 +1,5 @@
 """The options that subcommands share: which files to read, and where to write."""
 
-from __future__ import annotations
-
 import os
 import sys
 from collections.abc import Callable, Sequence

@@ -1,7 +1,5 @@
 """`sdcc-pcsp place`: shows or writes where the selects go."""
 
-from __future__ import annotations
-
 import click
 
 from sdcc_pcsp.cli import options

@@ -1,7 +1,5 @@
 """`sdcc-pcsp regalloc`: allocates a function's variables to registers, and reports."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import click

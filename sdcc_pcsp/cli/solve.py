@@ -1,7 +1,5 @@
 """`sdcc-pcsp solve`: solves a PCSP instance from a file."""
 
-from __future__ import annotations
-
 from math import inf
 
 import click

@@ -1,7 +1,5 @@
 """`sdcc-pcsp stats`: sums the figures of a build that is not linked through us."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import click

@@ -1,7 +1,5 @@
 """`sdcc-pcsp summarise`: writes the function summaries of a whole program."""
 
-from __future__ import annotations
-
 import os
 
 import click

@@ -1,7 +1,5 @@
 """`sdcc-pcsp version`."""
 
-from __future__ import annotations
-
 import click
 
 from sdcc_pcsp import __version__

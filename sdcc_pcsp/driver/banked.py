@@ -1,7 +1,5 @@
 """Builds a file that has banks: translate, compile, assemble and link, stopping where asked."""
 
-from __future__ import annotations
-
 import gc
 import os
 import re

@@ -5,8 +5,6 @@ debug records, and rejects a file that only declares `main`. So the text goes in
 with the source's name, and the preprocessor is told that its work is already done.
 """
 
-from __future__ import annotations
-
 import os
 import re
 import tempfile

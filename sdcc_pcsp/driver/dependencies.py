@@ -3,8 +3,6 @@
 The rule is taken from the standard output of `sdcc -M`, which is the same in every release.
 """
 
-from __future__ import annotations
-
 import os
 
 from sdcc_pcsp.driver.arguments import CommandLine, split_suffix

@@ -1,7 +1,5 @@
 """`--pcsp-dump`: writes each stage of a compile to a text file."""
 
-from __future__ import annotations
-
 import os
 
 from sdcc_pcsp.emit.asm.finishing import prepare_code

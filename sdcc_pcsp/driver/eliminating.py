@@ -1,7 +1,5 @@
 """The C that `lospre` writes, once SDCC has confirmed the types of its temporaries."""
 
-from __future__ import annotations
-
 import os
 import tempfile
 from collections.abc import Sequence

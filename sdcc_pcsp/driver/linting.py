@@ -1,7 +1,5 @@
 """Runs the lint on the files of a project."""
 
-from __future__ import annotations
-
 import gc
 from collections.abc import Iterable, Sequence
 

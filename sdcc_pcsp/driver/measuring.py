@@ -1,7 +1,5 @@
 """Builds a program in scratch folders, to get the figures that a baseline holds."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Mapping, Sequence

@@ -1,7 +1,5 @@
 """The files of a whole program, and how compile_commands.json gives them."""
 
-from __future__ import annotations
-
 import os
 import re
 import shlex

@@ -1,7 +1,5 @@
 """Has the assembler measure finished assembly: the bytes of each function and of each area."""
 
-from __future__ import annotations
-
 import os
 import re
 import tempfile

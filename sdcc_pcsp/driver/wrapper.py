@@ -3,8 +3,6 @@
 Most calls are stock's, so whatever only the others need is imported late.
 """
 
-from __future__ import annotations
-
 import os
 import stat
 

@@ -1,7 +1,5 @@
 """What the rewritten C leaves for the assembly stage to finish."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from sdcc_pcsp.errors import Location

@@ -4,8 +4,6 @@ A position is a count of tokens from the start of its function, so comments and 
 change. Nothing read here is trusted: the verifier confirms a replayed placement like any other.
 """
 
-from __future__ import annotations
-
 import hashlib
 import json
 from collections.abc import Sequence

@@ -6,8 +6,6 @@ fails: a file defines a symbol for each claim that it was checked to meet, and r
 symbol of each claim that it relies on.
 """
 
-from __future__ import annotations
-
 import hashlib
 import json
 import os

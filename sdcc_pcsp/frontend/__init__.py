@@ -1,7 +1,5 @@
 """From the output of `sdcc -E` to a typed tree, and from there to control flow."""
 
-from __future__ import annotations
-
 from sdcc_pcsp.frontend.declarators import Language
 from sdcc_pcsp.frontend.reader import UnitReader
 from sdcc_pcsp.frontend.tokens import Tokens

@@ -1,7 +1,5 @@
 """Literals, and arithmetic on integer constants at SDCC's widths."""
 
-from __future__ import annotations
-
 import operator
 import re
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """Finds where a value is converted to another type, which is where a pointer can lose its bank."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from enum import Enum
 from typing import NamedTuple

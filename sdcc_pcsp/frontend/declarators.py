@@ -1,7 +1,5 @@
 """Turns pycparser's declarators and specifiers into types."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

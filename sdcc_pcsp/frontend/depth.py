@@ -1,7 +1,5 @@
 """Lets the tree walks go as deep as real C does, and refuses clearly beyond that."""
 
-from __future__ import annotations
-
 import gc
 import sys
 from collections.abc import Iterator

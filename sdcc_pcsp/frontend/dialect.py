@@ -8,8 +8,6 @@
 A token's `column` is its index in `Tokens`, which is how tree nodes find their text again.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Container, Mapping
 from functools import cache

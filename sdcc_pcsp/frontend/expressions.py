@@ -1,7 +1,5 @@
 """Types pycparser's expressions, and finds the tokens of each."""
 
-from __future__ import annotations
-
 import re
 from itertools import chain, repeat
 

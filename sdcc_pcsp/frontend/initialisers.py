@@ -1,7 +1,5 @@
 """Matches the values of a braced initialiser to the parts of the object."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from sdcc_pcsp.frontend import types

@@ -1,7 +1,5 @@
 """What an lvalue is known to designate: a named object, a device register, or anything at all."""
 
-from __future__ import annotations
-
 from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.tree import Expr, Op, Storage, Symbol
 from sdcc_pcsp.frontend.types import Shape

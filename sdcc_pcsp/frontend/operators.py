@@ -1,7 +1,5 @@
 """The result types of the operators that have two operands to reconcile."""
 
-from __future__ import annotations
-
 from sdcc_pcsp.frontend import constants, types
 from sdcc_pcsp.frontend.tree import Expr
 from sdcc_pcsp.frontend.types import Shape, Type

@@ -5,8 +5,6 @@ vendor header that no function mentions need not be parsed at all. This is the o
 reaches into pycparser's private methods, and the reason that its version is pinned.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, NoReturn
 

@@ -1,7 +1,5 @@
 """Reads a translation unit item by item, and decides what an item that it cannot read costs."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 

@@ -1,7 +1,5 @@
 """Names and tags, by block."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 

@@ -1,7 +1,5 @@
 """Reads declarations, statements and function definitions into the typed tree."""
 
-from __future__ import annotations
-
 from pycparser import c_ast
 
 from sdcc_pcsp.frontend import constants, types

@@ -1,7 +1,5 @@
 """The type of a temporary that is to hold the value of an expression."""
 
-from __future__ import annotations
-
 import re
 
 from sdcc_pcsp.frontend import types

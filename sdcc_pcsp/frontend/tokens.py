@@ -4,8 +4,6 @@ Every later stage names a piece of source by its first and last token, so that t
 change is copied byte for byte.
 """
 
-from __future__ import annotations
-
 import re
 from bisect import bisect_right
 from functools import cached_property

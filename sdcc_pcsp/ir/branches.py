@@ -1,7 +1,5 @@
 """The control flow inside expressions, as SPL parts: `&&`, `||`, `?:` and the comma."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from sdcc_pcsp.analysis.liveness import usage

@@ -4,8 +4,6 @@ The paper's grammar covers `if`, `while`, `break` and `continue`. Everything els
 case labels, the step of a `for`) is a jump to a named terminal.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """Static guesses at how often code runs. They steer costs only, never correctness."""
 
-from __future__ import annotations
-
 from sdcc_pcsp.analysis.frequency import USUAL_TRIPS
 from sdcc_pcsp.frontend.tree import Expr, Kind, Op, Stmt, Symbol
 

@@ -6,8 +6,6 @@ C does not order the operands of most operators, so a call that changes a bank m
 expression in which something else depends on one.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from sdcc_pcsp.analysis.effects import Effect, Reason, Reordering, Semantics

@@ -1,7 +1,5 @@
 """The representation that every pass shares: a function as an SPL graph of operations."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property

@@ -1,7 +1,5 @@
 """The places in a function where code can be added without changing what it computes."""
 
-from __future__ import annotations
-
 from enum import Enum
 from typing import NamedTuple
 

@@ -4,8 +4,6 @@ A statement may move if nothing but its effect on ordinary memory can tell when 
 nothing, touches nothing volatile, and control leaves it only at its end.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 

@@ -5,8 +5,6 @@
 The solver picks among them, since the best order depends on the banks before and after.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from sdcc_pcsp.analysis.effects import agree

@@ -6,8 +6,6 @@ Only what has to leave the expression is hoisted: temporaries cost registers, an
 targets scarce static RAM.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import islice, product
 

@@ -1,7 +1,5 @@
 """Finds banking faults in a program that selects by hand: `lint` is the whole of it."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """All that following a program's paths has shown, for the rules to read."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from sdcc_pcsp.lint import traces

@@ -1,7 +1,5 @@
 """Which linker area SDCC gives each function, constant and variable, and which bank that is."""
 
-from __future__ import annotations
-
 import re
 from bisect import bisect
 from collections.abc import Collection

@@ -1,7 +1,5 @@
 """What selects and accesses do to a path, and which accesses may be wrong."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 from sdcc_pcsp.analysis.hand_selects import HandSelect

@@ -1,7 +1,5 @@
 """Carries facts into a callee and back, so that a test there can go with one in the caller."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from sdcc_pcsp.lint import facts

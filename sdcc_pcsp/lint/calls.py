@@ -1,7 +1,5 @@
 """Follows calls: each function is run once for each entry state that it is found to have."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Hashable, Sequence
 

@@ -1,7 +1,5 @@
 """The values of objects that keep their initialisers, such as tables of pages or functions."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from sdcc_pcsp.frontend.lvalues import root_of

@@ -1,7 +1,5 @@
 """Evaluates expressions on one path. A test, or a call, may split that path in several."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 

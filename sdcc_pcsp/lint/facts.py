@@ -4,8 +4,6 @@ A variable maps to its value or to a range; a term maps to a range or, if it nam
 memory, to what was stored there. A `Facts` is never changed once it has been handed on.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Mapping, Sequence
 
 from sdcc_pcsp.frontend import constants

@@ -1,7 +1,5 @@
 """Settles tests of one byte that ranges cannot relate, as `c & 3` and `c & 1`, by trying it out."""
 
-from __future__ import annotations
-
 from sdcc_pcsp.frontend import constants, types
 from sdcc_pcsp.lint import facts
 from sdcc_pcsp.lint.facts import Facts

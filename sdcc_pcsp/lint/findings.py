@@ -1,7 +1,5 @@
 """What the lint reports. Nothing here knows how it will be shown."""
 
-from __future__ import annotations
-
 from bisect import bisect
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Runs one function over its graph until no path brings anything new."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from heapq import heappop, heappush

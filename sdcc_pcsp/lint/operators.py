@@ -1,7 +1,5 @@
 """C's operators, on what is known of their operands."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from sdcc_pcsp.frontend import types

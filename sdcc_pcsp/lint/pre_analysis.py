@@ -1,7 +1,5 @@
 """What is known of a program before any path is followed: above all, which variables matter."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 

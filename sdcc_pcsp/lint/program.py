@@ -1,7 +1,5 @@
 """The files of a program, linked: which function and which object each name stands for."""
 
-from __future__ import annotations
-
 import os
 from collections import defaultdict
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """Where the analysis starts: at main, at handlers, and at whatever unseen code may call."""
 
-from __future__ import annotations
-
 from sdcc_pcsp.frontend.tree import Storage
 from sdcc_pcsp.lint import facts
 from sdcc_pcsp.lint.calls import CallInterpreter

@@ -4,8 +4,6 @@ Most functions select nothing. Under a bank that meets their needs they can be p
 that is what keeps the analysis fast.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 

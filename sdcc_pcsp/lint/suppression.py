@@ -1,7 +1,5 @@
 """Reads the user's own text, for the column of a finding and for comments that silence it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 

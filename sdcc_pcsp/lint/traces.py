@@ -1,7 +1,5 @@
 """Tells a trace as the steps from the select of a bank to its use."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from sdcc_pcsp.frontend.tree import Expr

@@ -1,7 +1,5 @@
 """What entering and leaving a function in a code bank does to the banks."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from sdcc_pcsp.lint.banking import Banking, verdict

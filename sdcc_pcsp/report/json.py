@@ -1,7 +1,5 @@
 """Findings and analyses as JSON. docs/formats.md describes the formats."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Mapping
 from typing import Any

@@ -1,7 +1,5 @@
 """What `lospre` found, as a table and as JSON."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from rich.table import Column, Table

@@ -1,7 +1,5 @@
 """The result of `check` as Markdown, for a pull request."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Sequence
 

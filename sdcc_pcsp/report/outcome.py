@@ -1,7 +1,5 @@
 """All that one run of `check` has to report."""
 
-from __future__ import annotations
-
 import os
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The selects of a file, as a table."""
 
-from __future__ import annotations
-
 from rich.table import Column, Table
 
 from sdcc_pcsp.messages import counted, printable

@@ -1,7 +1,5 @@
 """What `regalloc` found, as a table and as JSON."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """The result of `check` as SARIF 2.1.0, which code-scanning services read."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import os

@@ -1,7 +1,5 @@
 """The answer of `solve`, as text and as JSON."""
 
-from __future__ import annotations
-
 import json
 
 Assignment = list[int] | dict[str, str | int]

@@ -1,7 +1,5 @@
 """Rich, set up so that users' text stays text and pipes get no colour or wrapping."""
 
-from __future__ import annotations
-
 import io
 import sys
 from collections.abc import Mapping, Sequence

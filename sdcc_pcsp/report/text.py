@@ -1,7 +1,5 @@
 """Shows the findings of `check`. Importing rich would cost more than checking a small program."""
 
-from __future__ import annotations
-
 import os
 import sys
 from collections import Counter

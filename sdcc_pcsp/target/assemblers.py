@@ -1,7 +1,5 @@
 """Each port's assembler, and the little code that we write in its language."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 

@@ -17,7 +17,7 @@ from sdcc_pcsp.target.windows import CODE, STACK, Label, Model, Visibility, Wind
 if TYPE_CHECKING:
     from sdcc_pcsp.target.headers import HeaderRegister
 
-_VECTOR = re.compile(r"__interrupt[ (]*(0[xX][0-9a-fA-F]+|\d+)[uU]?[ )]*")
+_VECTOR = r"__interrupt[ (]*(0[xX][0-9a-fA-F]+|\d+)[uU]?[ )]*"
 
 _Address = tuple[str, int]  # "bit", "sfr" or "memory", and the number there
 
@@ -104,7 +104,7 @@ class Device:
 
     def vector_bank(self, handler: Symbol, cell: Cell) -> int | None:
         """The bank that a page stack starts an interrupt handler on."""
-        matches = map(_VECTOR.fullmatch, handler.type.attributes)
+        matches = (re.fullmatch(_VECTOR, word) for word in handler.type.attributes)
         number = next((int(m[1], 16 if "x" in m[1].lower() else 10) for m in matches if m), -1)
         page = dict(cell.window.vectors).get(number)
         if not isinstance(page, str):

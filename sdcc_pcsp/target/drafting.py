@@ -1,7 +1,5 @@
 """Writes a first model from a vendor's header."""
 
-from __future__ import annotations
-
 import json
 import os
 import textwrap

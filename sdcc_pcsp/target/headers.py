@@ -4,8 +4,6 @@ One address is several registers, so everything goes by name. A bit belongs to t
 is named or declared last before it, and a wide register to its section or else to its bytes.
 """
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from typing import NamedTuple

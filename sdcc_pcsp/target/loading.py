@@ -1,7 +1,5 @@
 """Reads bank models. docs/bank-models.md describes the format."""
 
-from __future__ import annotations
-
 import os
 import re
 from functools import cache

@@ -1,7 +1,5 @@
 """One window as one file has it: which accesses depend on its bank, and how to select one."""
 
-from __future__ import annotations
-
 import re
 from functools import cached_property
 

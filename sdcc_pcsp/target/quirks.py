@@ -7,8 +7,6 @@ It drops the condition of a `?:` whose outcome or value it knows, and the left s
 whose right side is a constant, calls and all. Nothing may rely on a select in such a place.
 """
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 
 from sdcc_pcsp.frontend.constants import COMPARISONS

@@ -4,8 +4,6 @@ Each threshold is the development version that made the change, since GBDK and z
 snapshots. What a later release only adds to C, we accept from any: SDCC rejects it if it must.
 """
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

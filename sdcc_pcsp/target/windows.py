@@ -1,7 +1,5 @@
 """A window: a range of addresses that shows one bank at a time."""
 
-from __future__ import annotations
-
 import re
 from fnmatch import fnmatchcase
 from typing import NamedTuple

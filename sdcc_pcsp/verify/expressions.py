@@ -1,7 +1,5 @@
 """Carries one window's state through an expression, in every order that C allows."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Works out what each function leaves and is called with, then judges every access."""
 
-from __future__ import annotations
-
 from collections.abc import Container, Mapping
 from typing import NamedTuple
 

@@ -5,8 +5,6 @@ allocator. The state has two bits for each variable: its register may have been 
 may still hold the value that it had on entry. Paths join by union.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from sdcc_pcsp.frontend.tree import ACCESSES, SEQUENCED, STORES, Expr, Function, Op, Symbol

@@ -1,7 +1,5 @@
 """Carries one window's state through a function's statements until nothing changes."""
 
-from __future__ import annotations
-
 from sdcc_pcsp.frontend.tree import LOOPS, Function, Kind, Stmt
 from sdcc_pcsp.verify.expressions import ENTRY, NEVER, Evaluator, State
 

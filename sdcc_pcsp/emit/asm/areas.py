@@ -1,7 +1,5 @@
 """Moves each banked object to the area of its space, laid out as stock SDCC lays it out."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

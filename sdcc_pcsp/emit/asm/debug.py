@@ -1,7 +1,5 @@
 """Keeps the traces of our rewriting out of the records that debuggers read."""
 
-from __future__ import annotations
-
 import re
 
 from sdcc_pcsp.emit.asm.lines import unexpected

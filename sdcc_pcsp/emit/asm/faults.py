@@ -18,20 +18,18 @@
 They have nothing to do with banks. But the user's file may have been right until we changed it.
 """
 
-from __future__ import annotations
-
 import re
 
 from sdcc_pcsp.emit.asm.lines import code_of, functions, is_instruction
 
-_FILLS = re.compile(r"add iy,(bc|de|iy)|ld iy,\(.*")
-_MOVES = re.compile(r"push (bc|de|hl)")
-_BORROWS = re.compile(r"ld iy,#\(?_")
+# Most files need none of these patterns, so they are compiled when used.
+_FILLS = r"add iy,(bc|de|iy)|ld iy,\(.*"
+_MOVES = r"push (bc|de|hl)"
+_BORROWS = r"ld iy,#\(?_"
 _LEAVES = ("j", "call", "ret", "djnz", "rst")
-_CLEARS = re.compile(r"^clra\npsha\n(and|ora) .*\nora 1,s$", re.M)
-_BORROWS_HL = re.compile(
-    r"^ld hl, ?#\(?_.*\n\w+ a, ?\(hl\)\n(?:ld [bcde], ?a\n)?ld a, ?[hl]\ninc hl\n\w+ a, ?\(hl\)$",
-    re.M,
+_CLEARS = r"^clra\npsha\n(and|ora) .*\nora 1,s$"
+_BORROWS_HL = (
+    r"^ld hl, ?#\(?_.*\n\w+ a, ?\(hl\)\n(?:ld [bcde], ?a\n)?ld a, ?[hl]\ninc hl\n\w+ a, ?\(hl\)$"
 )
 
 
@@ -59,11 +57,11 @@ def loses_hl(assembly: str) -> str | None:
     return _first_with(_BORROWS_HL, assembly) if "(hl)" in assembly else None
 
 
-def _first_with(instructions: re.Pattern[str], assembly: str) -> str | None:
+def _first_with(instructions: str, assembly: str) -> str | None:
     lines = assembly.split("\n")
     for name, span in functions(lines).items():
         code = (" ".join(code_of(line).split()) for line in lines[span.start : span.stop])
-        if instructions.search("\n".join(filter(None, code))):
+        if re.search(instructions, "\n".join(filter(None, code)), re.M):
             return name
     return None
 
@@ -80,10 +78,10 @@ def loses_iy(assembly: str) -> str | None:
                 holding = holding and not line.rstrip().endswith(":")
                 continue
             code = " ".join(line.split()).replace(", ", ",")
-            if holding and _BORROWS.match(code):
+            if holding and re.match(_BORROWS, code):
                 return name
             if "iy" in code or code.startswith(_LEAVES):
-                moved_in = code == "pop iy" and _MOVES.fullmatch(previous)
-                holding = bool(moved_in or _FILLS.fullmatch(code))
+                moved_in = code == "pop iy" and re.fullmatch(_MOVES, previous)
+                holding = bool(moved_in or re.fullmatch(_FILLS, code))
             previous = code
     return None

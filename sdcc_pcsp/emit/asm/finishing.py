@@ -5,8 +5,6 @@ ordinary one. The passes here work on a list of lines, and none of them guesses.
 and do not find is an error.
 """
 
-from __future__ import annotations
-
 from sdcc_pcsp.emit.asm.areas import move_objects
 from sdcc_pcsp.emit.asm.saves import share_saves
 from sdcc_pcsp.emit.asm.selects import name_selects, without_saves_round_barriers

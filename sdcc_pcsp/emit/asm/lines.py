@@ -1,7 +1,5 @@
 """Reads SDCC's assembly line by line: its symbols, its functions and its objects."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple

@@ -10,8 +10,6 @@ Each register costs four bytes at each select. One routine that saves a set of t
 after a few selects, and is added only where it does, byte for byte.
 """
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence

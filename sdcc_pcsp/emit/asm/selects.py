@@ -5,8 +5,6 @@ Before:                     After:
                                 call  _select1
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 

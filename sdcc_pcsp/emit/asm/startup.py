@@ -15,8 +15,6 @@ that is not mapped at start-up. The copier stays here as well: in HOME it would 
 interrupt vectors whenever this module is linked before the one with `main`.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from typing import NamedTuple

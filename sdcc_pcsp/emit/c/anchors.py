@@ -12,8 +12,6 @@ it that a call cannot change what a variable's name means:
 Neither touches an access through a pointer, so `x` becomes `(&x)[0]` where nothing cheaper does.
 """
 
-from __future__ import annotations
-
 from sdcc_pcsp.emit.c.text import Patch
 from sdcc_pcsp.frontend.tree import ACCESSES, Function, Kind, Op, Symbol, Unit
 from sdcc_pcsp.target.ports import Target

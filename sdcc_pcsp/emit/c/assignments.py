@@ -8,8 +8,6 @@ have had, so ours goes by way of the other sign. A byte is then promoted in so m
 SDCC does not promote a variable argument that is written as a cast.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from sdcc_pcsp.frontend.temporaries import bitfield_of, is_temporary

@@ -11,8 +11,6 @@ except before a call on mcs51: there it shares that call's saves, and a call tha
 would stop the peephole rules from merging them with their neighbours.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Container
 

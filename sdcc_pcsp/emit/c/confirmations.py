@@ -10,8 +10,6 @@ That is an error, where a failed `_Static_assert` is only a warning. It also sta
 expression itself, where each name means what it should, and it generates no code.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 from sdcc_pcsp.emit.c.declarations import Declarations

@@ -7,8 +7,6 @@ through a temporary of its own type, but the stack or the direct RAM has no room
 The loop is reentrant, so that it takes no static RAM and an interrupt handler may share it.
 """
 
-from __future__ import annotations
-
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.emit.c.declarations import Declarations
 from sdcc_pcsp.emit.c.text import Patch, Piece, copy, write

@@ -1,7 +1,5 @@
 """Spells types as C, for temporaries and for the images of initialised objects."""
 
-from __future__ import annotations
-
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 

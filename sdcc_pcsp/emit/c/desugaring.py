@@ -9,8 +9,6 @@ SDCC fills a compound literal at the top of its block, before any select. And th
 put round a statement would end the literal's life.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from sdcc_pcsp.emit.c.declarations import Declarations

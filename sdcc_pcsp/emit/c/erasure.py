@@ -1,7 +1,5 @@
 """Takes the named address spaces out of C, so that SDCC adds no selects of its own."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Container
 

@@ -4,8 +4,6 @@ x1 = a0 + b0;        { int t; select0(); t = a0 + b0; select1(); x1 = t; }
 while (a0 < b1)      { int t; while ((select0(), t = a0, select1(), t < b1)) ... }
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable
 

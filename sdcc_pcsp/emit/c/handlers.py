@@ -5,8 +5,6 @@
 The same store goes before each `return`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from sdcc_pcsp.emit.c.text import Patch, Piece

@@ -1,7 +1,5 @@
 """Turns preprocessed C back into a source file, with SDCC's own headers as `#include` lines."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

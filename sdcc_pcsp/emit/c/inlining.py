@@ -6,8 +6,6 @@ A volatile store alone is no barrier to ordinary loads, so SDCC could move a ban
 The calls on both sides are barriers, which the assembly stage deletes.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 

@@ -4,8 +4,6 @@ SFRPAGE = 1; A1 = 0; SFRPAGE = 1; B1 = 0;        SFRPAGE = 1; A1 = 0; ; B1 = 0;
 { A1 = 0; }        { unsigned char held = SFRPAGE; { SFRPAGE = 1; A1 = 0; SFRPAGE = held; } }
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from sdcc_pcsp.analysis import dataflow

@@ -6,8 +6,6 @@ The start-up code can initialise only what is always in view, so the value of an
 bank stays behind as an image, which the assembly stage has copied in under the right bank.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 
 from sdcc_pcsp.emit.c.declarations import Declarations

@@ -3,8 +3,6 @@
 Control flow stays as it was written, so SDCC optimises it as it would have.
 """
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """Writes a placement into the C. The banks stay in the types, so that the result can be checked."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple

@@ -4,8 +4,6 @@ while (i < n) s += a / 3 + i++;      { int t; t = a / 3; while (i < n) s += t + 
 if (c) x = *p; y = *p;               { int t; if (c) { t = *p; x = t; } else { t = *p; } y = t; }
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import count

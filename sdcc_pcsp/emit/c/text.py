@@ -1,7 +1,5 @@
 """Writes edited C so that every piece of the user's text keeps its file and line."""
 
-from __future__ import annotations
-
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple

@@ -4,8 +4,6 @@ To SDCC `uint32_t` is `unsigned long`, and either will do. To another compiler t
 typedef of exactly the same type is ever chosen, so a wrong guess changes nothing for SDCC.
 """
 
-from __future__ import annotations
-
 import re
 
 from sdcc_pcsp.frontend.tokens import Tokens

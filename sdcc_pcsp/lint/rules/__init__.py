@@ -1,7 +1,5 @@
 """The rules of `check`. Each is a module with a `DESCRIPTION` and a `check`, as `Rule` says."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from importlib import import_module
 from typing import Protocol, cast

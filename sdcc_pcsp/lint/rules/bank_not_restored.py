@@ -1,7 +1,5 @@
 """The rule `bank-not-restored`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from sdcc_pcsp.frontend.tree import Op

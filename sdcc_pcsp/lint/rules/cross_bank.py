@@ -1,7 +1,5 @@
 """The rule `cross-bank`: faults on a path, and faults in declarations and pragmas."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from sdcc_pcsp.lint import traces

@@ -1,7 +1,5 @@
 """The rule `redundant-select`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import pairwise
 

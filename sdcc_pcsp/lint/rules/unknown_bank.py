@@ -1,7 +1,5 @@
 """The rule `unknown-bank`. The lint drops its findings where another rule has one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from sdcc_pcsp.lint.analysis import Analysis

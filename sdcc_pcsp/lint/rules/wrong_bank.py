@@ -1,7 +1,5 @@
 """The rule `wrong-bank`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from sdcc_pcsp.lint.analysis import Analysis

@@ -1,7 +1,5 @@
 """Finds the expressions that a temporary could stand for, and which of them are the same."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 from dataclasses import dataclass
 

@@ -4,8 +4,6 @@ The order matters for nested ones. Once `(a + b) * c` has a temporary, `a + b` i
 where that temporary is read, and is used where it is set.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field

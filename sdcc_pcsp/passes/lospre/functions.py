@@ -1,7 +1,5 @@
 """Eliminates the redundancy in each function of a unit, as far as that function allows."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple

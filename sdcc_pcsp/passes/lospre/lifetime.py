@@ -5,8 +5,6 @@ shape the tables instead. The pair (computations, lifetime) is one whole number,
 computation outweighs any lifetime.
 """
 
-from __future__ import annotations
-
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,7 +1,5 @@
 """What the local names mean at each place in a function, so that moved text keeps its meaning."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Which operations are harmless on a path where the program would not have carried them out."""
 
-from __future__ import annotations
-
 from sdcc_pcsp.frontend.constants import COMPARISONS
 from sdcc_pcsp.frontend.tree import Expr, Op
 from sdcc_pcsp.frontend.types import Shape

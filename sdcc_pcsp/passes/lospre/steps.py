@@ -1,7 +1,5 @@
 """A function's control-flow graph, with what each edge uses, changes and allows."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -5,8 +5,6 @@ The lint reports only what is surely wrong, so it assumes the best of code that 
 Dropping a select takes the opposite assumption, which is the one made here.
 """
 
-from __future__ import annotations
-
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Which windows the `manage` setting takes over in a file."""
 
-from __future__ import annotations
-
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.errors import Location, PcspError
 from sdcc_pcsp.frontend.tree import Op, Unit

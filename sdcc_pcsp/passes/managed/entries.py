@@ -5,8 +5,6 @@ that they had. Any other function means the paged object that it names, and borr
 for it, unless the right bank is sure to be in force already.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from sdcc_pcsp.analysis import dataflow

@@ -6,8 +6,6 @@
 Every other store to the register stays as it is too, and leaves a bank that is not known.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Warns where taking a window over changes what the program means, or cannot mend it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from sdcc_pcsp.analysis.call_graph import call_graph

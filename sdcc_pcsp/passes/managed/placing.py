@@ -1,7 +1,5 @@
 """Has the placement pass meet the requirements, and keeps the author's selects unless it gains."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -7,8 +7,6 @@ new selects, and each select on them becomes a need at the place where it stands
 A function that borrows the window instead needs HELD there: the bank that it read beforehand.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 

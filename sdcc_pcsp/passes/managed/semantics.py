@@ -1,7 +1,5 @@
 """What the nodes of a function mean for a managed window, in the terms that lowering asks for."""
 
-from __future__ import annotations
-
 from collections.abc import Container, Iterator, Mapping
 
 from sdcc_pcsp.analysis.call_graph import call_kind

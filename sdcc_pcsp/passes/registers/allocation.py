@@ -1,7 +1,5 @@
 """The two questions about one function: the cheapest allocation, and the fewest registers."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple

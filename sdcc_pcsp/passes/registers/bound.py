@@ -11,8 +11,6 @@ No term is negative, so the regret within a few variables bounds that of the who
 are the duals of a linear program. Poor ones only weaken the bound, so nothing rests on floats.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 

@@ -6,8 +6,6 @@ millions of values, so each round keeps those of least regret. The solver's answ
 as soon as no state that was left out could be part of a better one.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from math import inf, isqrt
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Interference graphs. A variable is a number, and a set of variables is the bits of an int."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 

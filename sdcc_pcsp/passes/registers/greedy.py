@@ -1,7 +1,5 @@
 """Quick allocations with no claim to be the best: a start for the search, or a stand-in for it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from random import Random
 

@@ -1,7 +1,5 @@
 """From a function to its variables, what spilling each would cost, and which of them interfere."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple

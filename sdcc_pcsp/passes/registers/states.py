@@ -5,8 +5,6 @@ because bags form a tree: the registers below a bag can be renamed to fit it. Ro
 across a join of the control-flow graph they could not, which is why the PCSP is not built on that.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from heapq import heappop, heappush
 from math import inf

@@ -4,8 +4,6 @@ This is the paper's c(e, b0, b1), with None for its unknown bank. An edge may ho
 operations and have several schedules of them; the cost is that of the best.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Container, Sequence
 from math import inf
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Prices the selects that one function's edges could carry."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property

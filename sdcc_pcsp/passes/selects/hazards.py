@@ -1,7 +1,5 @@
 """What no placement can make right: handlers that switch banks, and pointers that lose theirs."""
 
-from __future__ import annotations
-
 import re
 
 from sdcc_pcsp.analysis.accesses import escaping_banks, own_needs

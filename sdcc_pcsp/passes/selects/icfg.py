@@ -4,8 +4,6 @@ A call is joined to its callee's start if the callee may expect a bank, and the 
 joined to the point after the call if it may promise one.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple

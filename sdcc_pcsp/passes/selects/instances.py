@@ -1,7 +1,5 @@
 """The PCSP instances of one window: one for each function, and one for the calls between them."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from math import inf

@@ -1,7 +1,5 @@
 """The answer: where each select goes, and the order that each function's operations take."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """What makes a selector cheaper than a plain call: the registers it keeps, or a body to inline."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """What placement is told of each window, besides the needs and effects in the graphs."""
 
-from __future__ import annotations
-
 from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 

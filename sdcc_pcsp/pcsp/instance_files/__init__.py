@@ -1,7 +1,5 @@
 """PCSP instances as files: our own JSON, and toulbar2's .wcsp and .cfn."""
 
-from __future__ import annotations
-
 import os
 
 from sdcc_pcsp.errors import Location, PcspError

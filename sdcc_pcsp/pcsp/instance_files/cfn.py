@@ -4,8 +4,6 @@ Braces and brackets are interchangeable. The tags ("problem", "scope" and so on)
 there or all left out.
 """
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,5 @@
 """Writes the instances of a compile into a folder, one to a file."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Callable

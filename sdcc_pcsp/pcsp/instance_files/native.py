@@ -1,7 +1,5 @@
 """Our own JSON instances, which carry their decomposition. docs/solve.md has the fields."""
 
-from __future__ import annotations
-
 import json
 import os
 import re

@@ -1,7 +1,5 @@
 """toulbar2's cost function networks, of whole costs and arity up to two, to and from instances."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from math import inf, prod
 from operator import add

@@ -1,7 +1,5 @@
 """An instance together with the way its file counts costs and names values."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal

@@ -1,7 +1,5 @@
 """toulbar2's .wcsp: a header, the domains, and cost functions as a default cost and exceptions."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from itertools import product

@@ -1,7 +1,5 @@
 """The words of a .wcsp or .cfn file, one at a time, with errors that point at the last one."""
 
-from __future__ import annotations
-
 import os
 import re
 from importlib import import_module

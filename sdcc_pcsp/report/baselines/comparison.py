@@ -1,7 +1,5 @@
 """Compares a program with its baseline."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple

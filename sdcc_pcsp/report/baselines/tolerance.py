@@ -1,7 +1,5 @@
 """How much growth the gate lets pass."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from typing import NamedTuple

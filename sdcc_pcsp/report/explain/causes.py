@@ -1,7 +1,5 @@
 """What forced a select, by the reasons that the passes recorded, and what would remove it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 

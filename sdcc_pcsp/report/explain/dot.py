@@ -1,7 +1,5 @@
 """The control-flow graphs for Graphviz."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from sdcc_pcsp.messages import printable

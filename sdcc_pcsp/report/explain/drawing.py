@@ -4,8 +4,6 @@ Forward jumps run on the right and backward ones on the left, as in a disassembl
 layout search, so it takes any size of function.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from html import escape
 

@@ -1,7 +1,5 @@
 """Gathers all that there is to say about one placed function, as plain text and numbers."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple

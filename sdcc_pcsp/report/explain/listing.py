@@ -1,7 +1,5 @@
 """The source with the bank in force beside each line, for a terminal."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from rich.text import Text

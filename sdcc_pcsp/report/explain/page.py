@@ -1,7 +1,5 @@
 """One HTML page that needs nothing else: no script, no font, no other file."""
 
-from __future__ import annotations
-
 import html
 from collections.abc import Sequence
 

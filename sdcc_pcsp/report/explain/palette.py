@@ -1,7 +1,5 @@
 """One colour for each bank, the same in every view."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 # Light enough for black text, and told apart without red and green.

@@ -1,7 +1,5 @@
 """Each stage of one compile as text, for `--pcsp-dump`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from sdcc_pcsp.frontend.tree import Expr, Stmt, Unit

@@ -1,7 +1,5 @@
 """Which banks are in force at each operation of a placed function."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
