@@ -41,3 +41,19 @@ def test_large_copies_between_the_same_banks_share_one_loop():
     code = "struct s { char m[9]; }; b0 struct s p; b1 struct s q, r;"
     text = translate(code + "void f(void) { q = p; } void g(void) { r = p, c++; }").handoff.code
     assert (text.count("static void __pcsp_copy"), text.count("__pcsp_copy0((")) == (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("statement", "is_cast"),
+    [
+        ("x0 = y0 = 1;", False),
+        ("wide = x0 = c;", True),
+        ("c = ++x0 == 3;", False),
+        ("c = ++x0 == 200;", True),
+        ("c = a0[--x0];", False),
+        ("c = many[--x0];", True),
+    ],
+)
+def test_the_value_of_an_assignment_is_cast_only_where_its_sign_counts(statement, is_cast):
+    code = written(f"int wide; char many[200]; void f(void) {{ {statement} }}")
+    assert ("(signedchar)" in code) == is_cast

@@ -21,13 +21,34 @@ def value_casts(unit: Unit) -> Iterator[tuple[Expr, str]]:
     """Each assignment that we may have respelled and whose value is used, with its cast."""
     for function in unit.functions.values():
         discarded = {expr for statement in function.statements for expr in statement.discarded()}
+        signless = {operand for node in function.nodes for operand in _read_without_sign(node)}
         for node in function.nodes:
-            if _is_respelled(node) and node not in discarded and _may_change_sign(node):
+            if (
+                _is_respelled(node)
+                and node not in discarded
+                and node not in signless
+                and _may_change_sign(node)
+            ):
                 own = node.type
                 other = next(
                     t for t in _INTEGERS if (t.size, t.signed) == (own.size, not own.signed)
                 )
                 yield node, "(int)" * (own.size == 1) + f"({own.name})({other.name})"
+
+
+def _read_without_sign(node: Expr) -> tuple[Expr, ...]:
+    """The operands whose sign makes no difference to a node, so that a cast would only cost."""
+    if node.op is Op.ASSIGN and node.text == "=":
+        target, value = node.operands
+        keeps_low_bytes = _may_change_sign(node) and not target.type.tag
+        return (value,) if keeps_low_bytes and target.type.size <= value.type.size else ()
+    steps = tuple([operand for operand in node.operands if operand.op is Op.INCREMENT])
+    if steps and node.op is Op.BINARY and node.text in ("==", "!="):
+        return steps if any(0 < (each.value or 0) < 127 for each in node.operands) else ()
+    if steps and node.op is Op.DEREF and (array := node.operands[0]).op is Op.ADDRESS:
+        length = None if array.text else array.operands[0].type.length
+        return steps if length and 1 < length < 127 else ()
+    return ()
 
 
 def _is_respelled(node: Expr) -> bool:
