@@ -149,7 +149,10 @@ def test_opting_out(flags, variables, settings, tmp_path):
 def test_another_port_passes_through_with_a_note(tmp_path):
     stock, ours = both(["-mstm8", "--Werror", "-c", "main.c"], tmp_path, project(BANKED))
     assert (ours.status, ours.files) == (stock.status, stock.files)
-    assert ours.stderr.startswith(b"main.c: note: the stm8 port is not supported")
+    if b"cannot generate code for target" in stock.stderr:  # an SDCC built with our ports only
+        assert ours.stderr == stock.stderr
+    else:
+        assert ours.stderr.startswith(b"main.c: note: the stm8 port is not supported")
 
 
 @pytest.mark.parametrize(
