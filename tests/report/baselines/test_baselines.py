@@ -163,4 +163,6 @@ def test_markdown_keeps_users_text_as_text(tmp_path):
 
 def test_the_first_version_still_opens_whole():
     path = TESTDATA / "formats" / "v1" / "baseline.json"
-    assert json.loads(baseline.load_baseline(str(path), "").to_json()) == json.loads(path.read_text())
+    assert json.loads(baseline.load_baseline(str(path), "").to_json()) == json.loads(
+        path.read_text()
+    )
