@@ -71,7 +71,7 @@ def _can_move(unit: Unit, declarator: Declarator, statement: Stmt) -> bool:
 
 def _pinned(unit: Unit) -> set[Symbol]:
     """Objects whose address is used as a plain pointer, or that are declared more than once."""
-    nodes = [node for function in unit.functions.values() for node in function.nodes]
+    nodes = list(unit.nodes())
     inits = [d.init for statement in unit.statics for d in statement.declarators if d.init]
     nodes += [node for init in inits for node in init.walk()]
     indexing: set[Expr] = set()

@@ -7,7 +7,7 @@ from sdcc_pcsp.driver.project import Job, open_all
 from sdcc_pcsp.driver.sources import Source
 from sdcc_pcsp.lint import LintResult, lint
 from sdcc_pcsp.lint.program import TranslationUnit
-from sdcc_pcsp.target.loading import load_model
+from sdcc_pcsp.target.device import load_models
 
 
 def lint_jobs(jobs: Sequence[Job], rules: Iterable[str]) -> tuple[list[Source], LintResult]:
@@ -20,7 +20,7 @@ def lint_jobs(jobs: Sequence[Job], rules: Iterable[str]) -> tuple[list[Source], 
             unit = source.parse_noting_gaps("not checked")
             files.append(TranslationUnit(unit, source.target, source.line.flags))
             names |= dict.fromkeys(source.settings.models)
-        return opened, lint(files, [load_model(name) for name in names], frozenset(rules))
+        return opened, lint(files, load_models(list(names)), frozenset(rules))
     finally:
         gc.freeze()
         gc.enable()

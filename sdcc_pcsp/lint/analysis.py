@@ -1,6 +1,7 @@
 """All that following a program's paths has shown, for the rules to read."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from sdcc_pcsp.lint import traces
 from sdcc_pcsp.lint.banking import Banking, verdict
@@ -34,8 +35,12 @@ class Analysis:
         preposition = "on" if cell.noun == "page" else "in"
         return f"{miss.what} is {'not ' * place.hidden}{preposition} {cell.describe(*place.banks)}"
 
-    def wrong_banks(self) -> Iterator[tuple[Finding, bool]]:
+    @cached_property
+    def wrong_banks(self) -> list[tuple[Finding, bool]]:
         """Each miss that is known to be wrong, and whether the bank is that of some code."""
+        return list(self._judge_misses())
+
+    def _judge_misses(self) -> Iterator[tuple[Finding, bool]]:
         for miss in self.record.misses.values():
             cell, routine = self.cells[miss.place.cell], miss.frame.routine
             is_call = miss.what.endswith("()")

@@ -36,12 +36,11 @@ class Confirmations:
         """Those for the temporaries. Ask last: some give a tag to a struct that `around` names."""
         patches = []
         for function in self._unit.functions.values():
-            for statement in function.statements:
-                patches += [
-                    Patch(d.init.first, d.init.last, self.around(self._copy(d.init), d.init))
-                    for d in statement.declarators
-                    if d.init and d.symbol.name.startswith(SAVED)
-                ]
+            patches += [
+                Patch(d.init.first, d.init.last, self.around(self._copy(d.init), d.init))
+                for d in function.declarators
+                if d.init and d.symbol.name.startswith(SAVED)
+            ]
             for node in function.nodes:
                 patches += self._of_assignment(node) if node.op is Op.ASSIGN else ()
         return self._declarations.patches() + patches

@@ -26,7 +26,7 @@ def portable(own: Type, expr: Expr, unit: Unit, function: Function) -> Type:
         if any(_LONG.fullmatch(word) for word in words):
             return own
         words.append(f"{'' if own.signed else 'u'}int{8 * own.size}_t")
-    hidden = {d.symbol.name for statement in function.statements for d in statement.declarators}
+    hidden = {declarator.symbol.name for declarator in function.declarators}
     hidden |= {parameter.name for parameter in function.parameters}
     for word in words:
         named = None if word in hidden else unit.lookup(word)

@@ -20,7 +20,7 @@ DESCRIPTION = "A call or a constant reaches into another code bank, or code swit
 def check(analysis: Analysis) -> Iterator[Finding]:
     program, cells = analysis.program, analysis.cells
     yield from (_switched_out(miss, cells) for miss in analysis.record.switched_out.values())
-    yield from (finding for finding, of_code in analysis.wrong_banks() if of_code)
+    yield from (finding for finding, of_code in analysis.wrong_banks if of_code)
     for miss in analysis.record.misses.values():
         if (
             miss.bank is Mark.RESET

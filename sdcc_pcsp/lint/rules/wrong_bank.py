@@ -9,7 +9,7 @@ DESCRIPTION = "On some path, a bank that is known to be wrong is in force at an 
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:
-    yield from (finding for finding, of_code in analysis.wrong_banks() if not of_code)
+    yield from (finding for finding, of_code in analysis.wrong_banks if not of_code)
     for routine in analysis.entered:
         for select in routine.selects.values():
             if select.discarded and select.cells:

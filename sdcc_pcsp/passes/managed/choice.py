@@ -30,12 +30,10 @@ def windows_in_use(unit: Unit, target: Target, settings: Settings) -> list[Manag
         if not (named or EVERY in settings.manage) or not _is_used(managed):
             continue
         obstacle = "its model has no `write`" if "{bank}" not in managed.write else ""
-        if space := _space_in(
-            managed, AddressSpaces(unit, _with_spaces(device), every_window=False)
-        ):
+        spaces = AddressSpaces(unit, _with_spaces(device), every_window=False)
+        if space := _space_in(managed, spaces):
             obstacle = f"the selector of '{space}' may change it; put the space in another window"
         # A file that names paged objects may be counting on us for their selects.
-
         if obstacle and (named or any(managed.place_of(node.symbol) for node in unit.nodes())):
             problem = f"cannot manage window '{cell.window.name}': {obstacle}"
             raise PcspError(problem, Location(unit.tokens.source))
@@ -49,12 +47,11 @@ def _with_spaces(device: Device) -> list[Model]:
 
 
 def _is_used(managed: ManagedWindow) -> bool:
-    for function in managed.unit.functions.values():
-        for node in function.nodes:
-            called = node.callee.name if node.callee else ""
-            selects = managed.may_select(node) and managed.is_register(node.operands[0])
-            if selects or called in managed.window.functions or managed.place_of(node.symbol):
-                return True
+    for node in managed.unit.nodes():
+        called = node.callee.name if node.callee else ""
+        selects = managed.may_select(node) and managed.is_register(node.operands[0])
+        if selects or called in managed.window.functions or managed.place_of(node.symbol):
+            return True
     return False
 
 
@@ -62,7 +59,7 @@ def _space_in(managed: ManagedWindow, spaces: AddressSpaces) -> str | None:
     """A named address space whose selects, which are placed later, could change the window."""
     for bank in spaces.banks:
         selector = managed.unit.functions.get(bank.selector)
-        nodes = list(selector.nodes) if selector else []
+        nodes = selector.nodes if selector else []
         seen = selector and not any(node.op in (Op.CALL, Op.ASSEMBLY) for node in nodes)
         apart = bank.window not in (managed.window.name, DEFAULT_WINDOW.name)
         if bank.window == managed.window.name or any(map(managed.may_select, nodes)):
