@@ -97,9 +97,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         models = [load_model(name) for name in options.model]
         for database in options.databases:
             sources = project.open_all(jobs_of([], database), "Reading")
-            files = [
-                TranslationUnit(each.parse(), each.target, each.line.flags) for each in sources
-            ]
+            files = [TranslationUnit(each.parse(), each.target) for each in sources]
             original = lint(files, models, DEFAULT_RULES if options.banked else RULES)
             mutants = (without_trampolines if options.banked else without_selects)(original)
             for mutant in islice(mutants, 0, None, max(options.every, 1)):

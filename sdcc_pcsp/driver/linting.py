@@ -18,7 +18,7 @@ def lint_jobs(jobs: Sequence[Job], rules: Iterable[str]) -> tuple[list[Source], 
         for source in open_all(jobs, "Checking"):
             opened.append(source)
             unit = source.parse_noting_gaps("not checked")
-            files.append(TranslationUnit(unit, source.target, source.line.flags))
+            files.append(TranslationUnit(unit, source.target))
             names |= dict.fromkeys(source.settings.models)
         return opened, lint(files, load_models(list(names)), frozenset(rules))
     finally:

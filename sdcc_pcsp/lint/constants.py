@@ -5,10 +5,10 @@ from collections.abc import Callable
 from sdcc_pcsp.frontend.lvalues import root_of
 from sdcc_pcsp.frontend.tree import Expr, Op
 from sdcc_pcsp.frontend.types import Shape
-from sdcc_pcsp.lint.areas import is_constant
 from sdcc_pcsp.lint.pre_analysis import PreAnalysis
 from sdcc_pcsp.lint.program import Object, TranslationUnit
 from sdcc_pcsp.lint.values import Address, Range, Value
+from sdcc_pcsp.target.segments import is_constant
 
 
 def fixed_values(

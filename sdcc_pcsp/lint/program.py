@@ -20,11 +20,10 @@ from sdcc_pcsp.target.windows import Visibility
 
 @dataclass(frozen=True, eq=False)
 class TranslationUnit:
-    """One C file, with the SDCC flags that it is compiled with."""
+    """One C file, with the target that it is compiled for."""
 
     unit: Unit
     target: Target
-    flags: tuple[str, ...] = ()
 
     @property
     def path(self) -> str:

@@ -74,6 +74,7 @@ class Target(NamedTuple):
     default_memory: str  # of an object that names none; "" where all memory is one
     every_register: str  # for `__preserves_regs`; "" where the port has no such thing
     release: Release
+    flags: tuple[str, ...]
     from_the_right: bool = False  # see `pipeline.translate`
 
 
@@ -102,4 +103,5 @@ def target_for(options: Options) -> Target | None:
         default_memory=memory if family == "mcs51" else "",
         every_register=_EVERY_REGISTER.get(family, ""),
         release=options.release,
+        flags=options.flags,
     )

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from sdcc_pcsp.lint import traces
 from sdcc_pcsp.lint.analysis import Analysis
-from sdcc_pcsp.lint.areas import is_constant
 from sdcc_pcsp.lint.banking import verdict
 from sdcc_pcsp.lint.findings import ERROR, WARNING, Finding, TraceStep, finding_at
 from sdcc_pcsp.lint.frames import Miss
@@ -12,6 +11,7 @@ from sdcc_pcsp.lint.pre_analysis import PreAnalysis
 from sdcc_pcsp.lint.program import Program, Routine, TranslationUnit
 from sdcc_pcsp.lint.values import Mark
 from sdcc_pcsp.target.device import Cell
+from sdcc_pcsp.target.segments import is_constant
 from sdcc_pcsp.target.windows import CODE
 
 DESCRIPTION = "A call or a constant reaches into another code bank, or code switches itself out."
