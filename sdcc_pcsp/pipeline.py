@@ -5,20 +5,23 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING
 
 from sdcc_pcsp import verify
 from sdcc_pcsp.analysis import external, pointers
+from sdcc_pcsp.analysis.accesses import Accesses, Earlier
 from sdcc_pcsp.analysis.calls import Calls
 from sdcc_pcsp.analysis.external import ExternalSummaries, ExternalSummary
 from sdcc_pcsp.analysis.spaces import AddressSpaces, uses_banks
 from sdcc_pcsp.emit.c import erasure
-from sdcc_pcsp.emit.c.copies import expand_large_copies
+from sdcc_pcsp.emit.c.copies import expand_copies
 from sdcc_pcsp.emit.c.rewrite import Rewritten, rewrite
 from sdcc_pcsp.emit.handoff import Handoff
-from sdcc_pcsp.errors import Notice, PcspError
+from sdcc_pcsp.errors import Notice, PcspError, SourceError
 from sdcc_pcsp.frontend.depth import deep_recursion
 from sdcc_pcsp.frontend.tree import Unit
+from sdcc_pcsp.ir.flow import evaluation_graph
 from sdcc_pcsp.ir.lowering import lower
 from sdcc_pcsp.parsing import parse
 from sdcc_pcsp.passes.selects import hazards, placing
@@ -77,16 +80,17 @@ def translate_unit(
         settings = settings.replace(placements=None) if only_managed else settings
 
         pointers.check_conversions(unit)
-        spaces = spaces_of(unit, settings, whole_program=program is not None)
-        if expanded := expand_large_copies(unit, spaces, target):
-            unit = parse(expanded, source, target)
+        accesses = prepare(unit, target, settings, program)
+        unit, spaces = accesses.unit, accesses.spaces
         linked = external.divide(unit, program or {}, settings.keeps_bank)
-        calls, placement = place(unit, spaces, linked, target, settings)
-        guarded, unguarded = hazards.guard_handlers(unit, spaces)
-        notices = (*hazards.check_escaping_pointers(calls), *unguarded)
+        notices = _without_errors(accesses.notices)
+        calls, placement = place(accesses, linked, target, settings)
+        hazards.require_code_in_view(placement, accesses.code)
+        guarded, unguarded = hazards.guard_handlers(accesses)
+        notices += (*hazards.check_callbacks(calls), *unguarded)
         rewritten = rewrite(placement, target, guarded)
         emitted = parse(rewritten.text, source, target)
-        verdict = verify.check(emitted, assumptions(spaces, rewritten, linked, target))
+        verdict = verify.check(emitted, assumptions(spaces, rewritten, emitted, linked, target))
         verdict.require_right(settings.placements)
         _require_kept(linked, calls, verdict, settings)
         code, confirmed = erasure.erase(emitted, target, _switching(placement, rewritten, linked))
@@ -97,6 +101,8 @@ def translate_unit(
         share_saves=target.family == "mcs51" and goal == "size",
         provides=external.symbols(linked.made, program or {}),
         requires=external.symbols(linked.taken, program or {}),
+        claims=accesses.claims(),
+        common=accesses.code.to_move(),
         confirmed=confirmed,
     )
     needed = bool(handoff.provides) or rewritten.guards or uses_banks(unit)
@@ -125,12 +131,47 @@ def erase(text: str) -> str:
     return erasure.erase_unparsed(text, "")
 
 
-def spaces_of(unit: Unit, settings: Settings, *, whole_program: bool) -> AddressSpaces:
-    return AddressSpaces(unit, load_models(settings.models), every_window=whole_program)
+def prepare(
+    unit: Unit, target: Target, settings: Settings, program: Mapping[str, ExternalSummary] | None
+) -> Accesses:
+    """The unit with routines of ours for what no select can do, and what its accesses need."""
+    summaries = external.divide(unit, program or {}, settings.keeps_bank).relied_on
+    keeping = {name for name, summary in summaries.items() if summary.keeps}
+    models = load_models(settings.models)
+
+    def analyse(unit: Unit, earlier: Earlier) -> Accesses:
+        spaces = AddressSpaces(unit, target, models, every_window=program is not None)
+        return Accesses(unit, target, spaces, cache(evaluation_graph), keeping, earlier)
+
+    accesses, source = analyse(unit, Earlier()), unit.tokens.source
+    if text := expand_copies(accesses, target):
+        accesses = analyse(parse(text, source, target), Earlier(accesses.claims()))
+    if accesses.code.windows:
+        from sdcc_pcsp.emit.c.common_code import through_common_code
+        from sdcc_pcsp.passes.selects.code_windows import plan_restores
+
+        plan = plan_restores(accesses, target)
+        earlier = Earlier(accesses.claims(), plan.notices)
+        if plan.routed or plan.guarded:
+            text, restoring = through_common_code(accesses.unit, plan, target)
+            return analyse(parse(text, source, target), earlier._replace(restoring=restoring))
+        accesses.earlier = earlier
+    return accesses
+
+
+def _without_errors(notices: list[Notice]) -> tuple[Notice, ...]:
+    for severity, message, location in notices:
+        if severity == "error":
+            raise SourceError(message, location)
+    return tuple(notices)
 
 
 def assumptions(
-    spaces: AddressSpaces, rewritten: Rewritten, linked: ExternalSummaries, target: Target
+    spaces: AddressSpaces,
+    rewritten: Rewritten,
+    emitted: Unit,
+    linked: ExternalSummaries,
+    target: Target,
 ) -> verify.Assumptions:
     return verify.Assumptions(
         windows={bank.selector: bank.window for bank in spaces.banks},
@@ -139,16 +180,17 @@ def assumptions(
         keeps={name for name, summary in linked.relied_on.items() if summary.keeps},
         leaves={name: summary.leaves for name, summary in linked.relied_on.items()},
         banked_calls=target.banked_calls,
+        followed=rewritten.banks_followed(emitted),
     )
 
 
 def place(
-    unit: Unit,
-    spaces: AddressSpaces,
+    accesses: Accesses,
     linked: ExternalSummaries,
     target: Target,
     settings: Settings,
 ) -> tuple[Calls, Placement]:
+    unit, spaces = accesses.unit, accesses.spaces
     saved, strategy = None, settings.strategy
     if settings.placements:
         from sdcc_pcsp.emit.placements import Saved
@@ -156,7 +198,7 @@ def place(
         saved = Saved(settings.placements, unit, target.port)
         strategy = saved.strategy
     optimal = strategy == "optimal"
-    calls = Calls(unit, target, spaces, linked.relied_on, trusting=optimal)
+    calls = Calls(accesses, target, linked.relied_on, trusting=optimal)
     touching = [function for function, summary in calls.summaries.items() if summary.disturbs]
     lowered = [lower(function, unit, calls.semantics[function]) for function in touching]
     selectors = study_selectors(unit, spaces)

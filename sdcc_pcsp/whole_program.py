@@ -45,7 +45,7 @@ def summarise(compilations: Sequence[Compilation]) -> dict[str, ExternalSummary]
         unit, target, settings = compilation
         verdict = pipeline.translate_unit(unit, target, settings, program).verdict
         calls = _calls(compilation, program, switching)
-        for function in external.exported(unit):
+        for function in external.exported(calls.unit):
             name, selectors = function.name, verdict.leaves[function.name]
             if selectors and defined[name] == 1 and calls.may_promise(function):
                 public = (external.public_name(unit, selector) for selector in selectors)
@@ -64,9 +64,9 @@ def _unkept(compilation: Compilation, program: dict[str, ExternalSummary]) -> li
     leaving = {name: set(summary.leaves) for name, summary in linked.made.items() if summary.leaves}
     if not leaving:
         return []
-    spaces = pipeline.spaces_of(unit, settings, whole_program=True)
     with deep_recursion(unit.tokens.source):
-        _, placement = pipeline.place(unit, spaces, linked, target, settings)
+        accesses = pipeline.prepare(unit, target, settings, program)
+        _, placement = pipeline.place(accesses, linked, target, settings)
     held = {p.function.name: {bank.selector for bank in p.leaves} for p in placement.functions}
     return [name for name, selectors in leaving.items() if not selectors <= held.get(name, set())]
 
@@ -78,9 +78,9 @@ def _calls(
     foreign = switching - {space.selector for space in unit.spaces.values()}
     known = dict.fromkeys(foreign, ExternalSummary())
     known |= external.divide(unit, program, settings.keeps_bank).relied_on
-    spaces = pipeline.spaces_of(unit, settings, whole_program=True)
     with deep_recursion(unit.tokens.source):
-        return Calls(unit, target, spaces, known, trusting=True)
+        accesses = pipeline.prepare(unit, target, settings, program)
+        return Calls(accesses, target, known, trusting=True)
 
 
 def _not_keeping(
@@ -88,7 +88,5 @@ def _not_keeping(
 ) -> list[str]:
     calls = _calls(compilation, program, switching)
     return [
-        f.name
-        for f in external.exported(compilation.unit)
-        if f.name in program and not calls.keeps(f)
+        f.name for f in external.exported(calls.unit) if f.name in program and not calls.keeps(f)
     ]

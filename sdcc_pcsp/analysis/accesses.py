@@ -1,38 +1,144 @@
-"""Which bank of a named address space an access needs, and which others may depend on one."""
+"""Which bank of a named address space each node needs, and which can tell what is in force."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterator, Mapping
+from typing import NamedTuple
 
-from sdcc_pcsp.analysis.pointers import escaping_spaces
+from sdcc_pcsp.analysis.code_banks import CodeBanks
+from sdcc_pcsp.analysis.evaluation import GraphOf
+from sdcc_pcsp.analysis.observers import Shadows
+from sdcc_pcsp.analysis.pointees import Pointee, Provenance, Unknown
+from sdcc_pcsp.analysis.pointer_banks import PointerBanks
+from sdcc_pcsp.analysis.pointer_uses import Origins, find_uses, is_plain_access
+from sdcc_pcsp.analysis.points_to import PointsTo
 from sdcc_pcsp.analysis.spaces import AddressSpaces
-from sdcc_pcsp.frontend.lvalues import Register, is_device, register_of, root_of
-from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Op
+from sdcc_pcsp.analysis.window_events import WindowEvents
+from sdcc_pcsp.errors import Notice
+from sdcc_pcsp.frontend.lvalues import is_device, is_foreign
+from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Symbol, Unit
+from sdcc_pcsp.frontend.types import Shape
+from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
 
 
-def own_needs(node: Expr, spaces: AddressSpaces) -> tuple[Bank, ...]:
-    """The banks that must be in force as one node is evaluated, once its operands have been."""
-    if node.op in ACCESSES:
-        bank = spaces.bank_of(node.operands[0].type.space)
-        return (bank,) if bank else ()
-    if node.op is Op.CALL:
-        banks = escaping_banks(node, spaces)
-        return tuple([b for b in banks if sum(b.window == other.window for other in banks) == 1])
-    return ()
+class Earlier(NamedTuple):
+    """What still holds of a unit from before we added routines to it."""
+
+    claims: Mapping[str, int] = {}
+    notices: tuple[Notice, ...] = ()
+    restoring: frozenset[str] = frozenset()  # the functions that put a code bank back
 
 
-def escaping_banks(call: Expr, spaces: AddressSpaces) -> list[Bank]:
-    return sorted({bank for space, _ in escaping_spaces(call) if (bank := spaces.bank_of(space))})
+class Accesses:
+    """`followed` has the banks of the nodes whose types do not name them.
 
-
-def sees_window(node: Expr, shadows: Container[Register]) -> bool:
-    """Whether a node with no bank in its type may still depend on the bank in force.
-
-    A plain pointer may lead into the window, and a register or a shadow variable may tell which
-    bank is there.
+    `keeping` are the functions of other files that leave the bank alone.
     """
-    if node.op not in ACCESSES:
-        return False
-    lvalue = node.operands[0]
-    if lvalue.type.space:
-        return False
-    return root_of(lvalue).op is Op.DEREF or is_device(lvalue) or register_of(lvalue) in shadows
+
+    def __init__(
+        self,
+        unit: Unit,
+        target: Target,
+        spaces: AddressSpaces,
+        graph_of: GraphOf,
+        keeping: Container[str],
+        earlier: Earlier,
+    ) -> None:
+        self.unit, self.spaces, self.earlier = unit, spaces, earlier
+        self.code = code = CodeBanks(unit, target, spaces, earlier.restoring)
+        self.shadows = shadows = Shadows(unit, spaces)
+        self.points_to = points_to = PointsTo(unit, graph_of)
+        self.origins = Origins(unit, spaces, points_to, code.constants)
+        uses = [use for f in unit.functions.values() for use in find_uses(f, points_to)]
+        self.events = {
+            name: WindowEvents(
+                name, unit, target, spaces, code, points_to, shadows, graph_of, keeping
+            )
+            for name in dict.fromkeys(bank.window for bank in spaces.banks)
+        }
+        self.windows = [PointerBanks(events, self.origins, uses) for events in self.events.values()]
+        self.followed: dict[Expr, tuple[Bank, ...]] = {}
+        for window in self.windows:
+            for node, bank in window.needs.items():
+                self.followed[node] = (*self.followed.get(node, ()), bank)
+
+    def needs(self, node: Expr) -> tuple[Bank, ...]:
+        """The banks that must be in force as one node is evaluated, once its operands have been."""
+        bank = self.spaces.bank_of(node.operands[0].type.space) if node.op in ACCESSES else None
+        return (bank,) if bank else self.followed.get(node, ())
+
+    def observes(self, node: Expr) -> bool:
+        """Whether an access may depend on a bank that it does not need.
+
+        A pointer that we cannot follow may lead into a window, and a register or a shadow may tell
+        which bank is there.
+        """
+        if node.op not in ACCESSES or (lvalue := node.operands[0]).type.space:
+            return False
+        if not is_plain_access(node):
+            return is_device(lvalue) or node in self.shadows.saves or self.shadows.is_named(lvalue)
+        return self.is_lost(node) or any(map(self._may_tell, self._places(node)))
+
+    def is_lost(self, node: Expr) -> bool:
+        """Whether an access through a plain pointer may reach some window under any bank."""
+        return self._is_lost(node, self._places(node))
+
+    def passes_lost_pointer(self, call: Expr) -> bool:
+        values = zip(call.operands[1:], self.points_to.arguments[call], strict=True)
+        pointers = (value for argument, value in values if argument.type.shape is Shape.POINTER)
+        return any(self._is_lost(call, self.points_to.memory.concrete(each)) for each in pointers)
+
+    def _is_lost(self, node: Expr, places: frozenset[Pointee]) -> bool:
+        needed = {bank.window for bank in self.needs(node)}
+        if not places or any(isinstance(each.base, Unknown) for each in places):
+            return not self.spaces.everywhere <= needed
+        banks = {self.origins.bank_of(each) for each in places} - {self.origins.resident}
+        return any(bank and bank.window not in needed for bank in banks)
+
+    @property
+    def notices(self) -> list[Notice]:
+        found = [notice for window in self.windows for notice in window.notices]
+        return sorted(
+            {*self.earlier.notices, *found, *self._misdeclared()},
+            key=lambda each: (each.location, each),
+        )
+
+    def claims(self) -> dict[str, int]:
+        """Linker symbols, which two files define differently if a pointer would miss its bank."""
+        sent = {(channel, space.name): 0 for channel, space in self.points_to.memory.sent}
+        excluded = {
+            (channel, space.name): 1
+            for window in self.windows
+            for channel, bank in window.excluded()
+            for space in self.unit.spaces.values()
+            if space.selector == bank.selector
+        }
+        claims = sorted((excluded | sent).items())
+        return {**self.earlier.claims} | {
+            f"__pcsp_{channel}_must_not_lead_into_{name}": n for (channel, name), n in claims
+        }
+
+    def _places(self, access: Expr) -> frozenset[Pointee]:
+        return self.points_to.memory.concrete(self.points_to.places[access.operands[0]])
+
+    def _may_tell(self, place: Pointee) -> bool:
+        base = place.base
+        if not isinstance(base, Symbol) or place.space:
+            return False
+        return base.absolute or is_foreign(base, base.type.volatile) or self.shadows.may_hold(base)
+
+    def _misdeclared(self) -> Iterator[Notice]:
+        """A plain pointer may be assigned to one with a bank, which may be the wrong one."""
+        for node in self.unit.nodes():
+            if node.op in ACCESSES and node.operands[0].type.space and (needs := self.needs(node)):
+                wrong = frozenset(
+                    Pointee(each.base, space=each.base.type.space)
+                    for each in self._places(node)
+                    if isinstance(each.base, Symbol) and each.provenance is Provenance.IMPLICIT
+                    if self.spaces.bank_of(each.base.type.space) not in (None, *needs)
+                )
+                if banks := self.origins.by_bank(wrong, needs[0].window):
+                    message = (
+                        f"the type of '{self.unit.quote(node.operands[0])}' says {needs[0].name},"
+                        f" but it may be {self.origins.describe(banks, 'or')}"
+                    )
+                    yield Notice("warning", message, self.unit.tokens.location(node.first))

@@ -9,16 +9,15 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from sdcc_pcsp.analysis.accesses import own_needs, sees_window
+from sdcc_pcsp.analysis import library
+from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.analysis.call_graph import call_graph, call_kind, is_direct
 from sdcc_pcsp.analysis.effects import Effect, Reason, Reordering, Semantics, agree
 from sdcc_pcsp.analysis.external import ExternalSummary
-from sdcc_pcsp.analysis.hand_selects import saved_registers, selects_spaces_by_hand
-from sdcc_pcsp.analysis.spaces import AddressSpaces
+from sdcc_pcsp.analysis.observers import enables_interrupts
 from sdcc_pcsp.analysis.summaries import FunctionSummary
 from sdcc_pcsp.frontend.lvalues import is_device, register_of
-from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op, Storage, Unit
-from sdcc_pcsp.frontend.types import Shape
+from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Kind, Op, Storage
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
 
@@ -39,18 +38,17 @@ class Calls:
 
     def __init__(
         self,
-        unit: Unit,
+        accesses: Accesses,
         target: Target,
-        spaces: AddressSpaces,
         external: Mapping[str, ExternalSummary],
         *,
         trusting: bool,
     ) -> None:
-        self.unit, self.spaces, self.trusting = unit, spaces, trusting
-        self._target, self._external = target, external
-        self.graph = call_graph(unit, self.body_of)
-        self.selects_by_hand = selects_spaces_by_hand(unit, spaces.by_selector)
-        self.summaries = {function: CallSummary() for function in unit.functions.values()}
+        self.accesses, self.trusting = accesses, trusting
+        self.unit, self.spaces = accesses.unit, accesses.spaces
+        self.target, self._external = target, external
+        self.graph = call_graph(self.unit, self.body_of)
+        self.summaries = {function: CallSummary() for function in self.unit.functions.values()}
         self.semantics = {function: SpaceSemantics(self, function) for function in self.summaries}
         for function, semantics in self.semantics.items():
             self._scan(function, semantics)
@@ -63,7 +61,7 @@ class Calls:
         body = self.unit.callee(call) if self.trusting else None
         if body is None or body.name in self.spaces.by_selector or body.name in self._external:
             return None
-        return body if is_direct(body.symbol, self._target) else None
+        return body if is_direct(body.symbol, self.target) else None
 
     def may_expect(self, function: Function) -> bool:
         """Whether it can leave a select to its callers."""
@@ -74,7 +72,7 @@ class Calls:
         return (
             bool(self.summaries[function].disturbs)
             and self.graph.has_caller(function)
-            and not self.selects_by_hand
+            and not function.symbol.has("__critical")
             and not any(
                 self.semantics[caller].writes_device for caller in self.graph.callers[function]
             )
@@ -82,15 +80,15 @@ class Calls:
 
     def keeps(self, function: Function) -> bool:
         """Whether a call of it changes no window."""
-        return is_direct(function.symbol, self._target) and not self.summaries[function].disturbs
+        return is_direct(function.symbol, self.target) and not self.summaries[function].disturbs
 
     def may_promise(self, function: Function) -> bool:
         """Whether callers may rely on the bank that it returns with."""
         # Another file holds the definition that a call of an `inline` function may use.
         symbol = function.symbol
         elsewhere = symbol.inline and symbol.storage is not Storage.STATIC
-        return is_direct(symbol, self._target) and not (
-            elsewhere or self.semantics[function].writes_device
+        return is_direct(symbol, self.target) and not (
+            elsewhere or symbol.has("__critical") or self.semantics[function].writes_device
         )
 
     def effect_of(self, call: Expr) -> Effect:
@@ -100,7 +98,7 @@ class Calls:
             return Effect(frozenset(summary.disturbs), Reason.CALLEE | summary.reasons, callee=body)
         name, kind = (
             call.callee.name if call.callee else "",
-            call_kind(call, self.unit, self._target),
+            call_kind(call, self.unit, self.target),
         )
         if bank := self.spaces.by_selector.get(name):
             return Effect(frozenset({bank.window}), Reason.SELECT, (bank,))
@@ -114,17 +112,19 @@ class Calls:
         leaves = [bank for bank in self.spaces.banks if bank.selector in external.leaves]
         return Effect(everywhere, Reason.CALLEE, tuple(leaves) if agree(leaves) else ())
 
-    def sees_window(self, call: Expr) -> bool:
-        if self.selects_by_hand:
-            return True
+    def observes(self, call: Expr) -> bool:
+        """Whether a callee may depend on the bank that it finds, or tell which it is."""
         if body := self.body_of(call):
-            return self.summaries[body].sees_window and not self.may_expect(body)
-        if call.callee and call.callee.name in self._external:
-            return True
-        return any(argument.type.shape is Shape.POINTER for argument in call.operands[1:])
+            return self.summaries[body].sees_window
+        name = call.callee.name if call.callee else ""
+        if name in library.PURE or name.startswith("__builtin_"):
+            return self.accesses.passes_lost_pointer(call)
+        return name not in self.spaces.by_selector
 
     def _scan(self, function: Function, semantics: SpaceSemantics) -> None:
         summary, spaces = self.summaries[function], self.spaces
+        is_critical = any(statement.kind is Kind.CRITICAL for statement in function.statements)
+        summary.sees_window = is_critical or function.symbol.has("__critical")
         for node in function.nodes:
             for bank in semantics.needs(node):
                 summary.needs.add(bank)
@@ -141,7 +141,7 @@ class Calls:
                     semantics.writes_device |= Reason.DEVICE if named else Reason.ANY_DEVICE
                     summary.disturbs |= spaces.everywhere
                     summary.reasons |= semantics.writes_device
-            summary.sees_window |= semantics.sees_window(node)
+            summary.sees_window |= semantics.observes(node)
 
 
 class SpaceSemantics(Semantics):
@@ -149,36 +149,39 @@ class SpaceSemantics(Semantics):
 
     def __init__(self, calls: Calls, function: Function) -> None:
         self._calls, self._spaces = calls, calls.spaces
-        saved, self._restored = saved_registers(function)
-        self._shadows = saved | calls.spaces.registers.keys()  # may hold the number of the bank
+        self._accesses = calls.accesses
+        self._effects: dict[Expr, Effect | None] = {}
         self.writes_device = Reason.NONE  # which may be a bank register that nobody told us of
         self.windows = calls.spaces.everywhere
         self.selects_on_return = bool(calls.graph.callers[function])
 
     @property
     def reordering(self) -> Reordering:
-        if not self._calls.trusting:
-            return Reordering.HOISTING
-        return Reordering.OPERANDS if self._calls.selects_by_hand else Reordering.STATEMENTS
+        return Reordering.STATEMENTS if self._calls.trusting else Reordering.HOISTING
 
     def needs(self, node: Expr) -> tuple[Bank, ...]:
-        return own_needs(node, self._spaces)
+        return self._accesses.needs(node)
 
     def effect(self, node: Expr) -> Effect | None:
-        """A call that keeps every bank but may look into a window has an effect on none.
+        """What only observes the bank has an effect on no window, which keeps it in its place."""
+        if node not in self._effects:
+            effect = self.change(node)
+            if self.observes(node):
+                effect = (effect or Effect(_NO_WINDOW))._replace(observes=True)
+            self._effects[node] = effect
+        return self._effects[node]
 
-        That sets it apart from the rest of its expression, whose selects stock never puts first.
-        """
-        effect = self.change(node)
-        if effect is None and node.op is Op.CALL and self.sees_window(node):
-            return Effect(_NO_WINDOW)
-        return effect
+    def at_critical(self) -> Effect | None:
+        """Until the section begins, a handler may change the bank."""
+        return Effect(self.windows, Reason.INTERRUPTS, observes=True)
 
     def change(self, node: Expr) -> Effect | None:
         if node.op is Op.ASSEMBLY:
             return Effect(self.windows, Reason.ASSEMBLY)
         if node.op in STORES:
-            restores = register_of(node.operands[0]) in self._restored
+            if enables_interrupts(node, self._spaces, self._calls.target):
+                return Effect(self.windows, Reason.INTERRUPTS)
+            restores = node in self._accesses.shadows.restores
             windows = self.windows if restores else self._spaces.windows_written(node.operands[0])
             return Effect(windows, Reason.SELECT) if restores or windows else None
         if node.op is not Op.CALL:
@@ -195,7 +198,7 @@ class SpaceSemantics(Semantics):
         body = self._calls.body_of(node)
         return body is not None and self._calls.may_expect(body)
 
-    def sees_window(self, node: Expr) -> bool:
+    def observes(self, node: Expr) -> bool:
         if node.op is Op.CALL:
-            return self._calls.sees_window(node)
-        return sees_window(node, self._shadows)
+            return self._calls.observes(node)
+        return node.op is Op.ASSEMBLY or self._accesses.observes(node)

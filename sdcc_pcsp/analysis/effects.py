@@ -25,16 +25,21 @@ class Reason(Flag):
     ASSEMBLY = auto()
     UNORDERED = auto()  # the values of a designated initialiser
     FOLDED = auto()  # SDCC may drop a part of an expression, and any select in it
+    INTERRUPTS = auto()  # a critical section begins or ends, or the interrupt enable changes
     ENTRY = auto()  # the function begins
 
 
 class Effect(NamedTuple):
-    """After it, each of `windows` shows one of `leaves`, what `callee` leaves, or is unknown."""
+    """After it, each of `windows` shows one of `leaves`, what `callee` leaves, or is unknown.
+
+    If it `observes`, it must find the banks that selecting at each access would have left.
+    """
 
     windows: frozenset[str]
     reason: Reason = Reason.NONE
     leaves: tuple[Bank, ...] = ()
     callee: Function | None = None
+    observes: bool = False
 
     @property
     def clobbers(self) -> bool:
@@ -47,8 +52,7 @@ class Reordering(IntEnum):
 
     NONE = auto()  # accesses that need a bank, volatile ones and calls all keep their order
     HOISTING = auto()  # what has to leave an expression goes before the rest of it
-    OPERANDS = auto()  # and the solver picks the order of the parts
-    STATEMENTS = auto()  # and of statements that do not depend on each other
+    STATEMENTS = auto()  # and the solver orders the parts, and statements that are independent
 
 
 class Semantics(ABC):
@@ -80,9 +84,9 @@ class Semantics(ABC):
         """Whether a node is a call that may want a bank selected for it."""
         return False
 
-    def sees_window(self, node: Expr) -> bool:
-        """Whether a node depends on the bank in force, though it needs none."""
-        return False
+    def at_critical(self) -> Effect | None:
+        """What happens at each end of a `__critical` block."""
+        return None
 
 
 class Events(NamedTuple):

@@ -5,8 +5,7 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis.pointers import lets_addresses_escape
-from sdcc_pcsp.frontend.lvalues import Register, is_device, register_of
-from sdcc_pcsp.frontend.tree import Expr, Function, Op, Storage, Unit
+from sdcc_pcsp.frontend.tree import Expr, Function, Op, Unit
 from sdcc_pcsp.target.device import Cell, Device
 from sdcc_pcsp.target.windows import UnlockStore
 
@@ -92,30 +91,3 @@ def selects_spaces_by_hand(unit: Unit, selectors: Container[str]) -> bool:
     """Whether a file calls a selector or touches an object, and then relies on that bank."""
     named = (node.symbol.name for node in unit.nodes() if node.symbol)
     return any(name in selectors for name in named) or lets_addresses_escape(unit)
-
-
-def saved_registers(function: Function) -> tuple[set[Register], set[Register]]:
-    """The places that a function copies to a local, and those of them that it copies back to.
-
-    That is how firmware saves and restores a bank by hand, whatever the register is called.
-    """
-    saved = {
-        (local, register)
-        for local, value in function.assignments()
-        if value.op is Op.LOAD and (register := _shared_register(value.operands[0])) is not None
-    }
-    stores = (node for node in function.nodes if node.op is Op.ASSIGN and node.text == "=")
-    restored = {
-        register
-        for target, value in (store.operands for store in stores if saved)
-        if value.op is Op.LOAD
-        and (register := register_of(target)) is not None
-        and (value.operands[0].symbol, register) in saved
-    }
-    return {register for _, register in saved}, restored
-
-
-def _shared_register(lvalue: Expr) -> Register | None:
-    """Its identity, if a selector in another file could write it."""
-    linked = lvalue.symbol and lvalue.symbol.storage is Storage.EXTERN and not lvalue.type.space
-    return register_of(lvalue) if linked or is_device(lvalue) else None

@@ -15,6 +15,15 @@ _PRINTS = "printf vprintf puts printf_small printf_fast printf_fast_f printf_tin
 PURE = frozenset(_PURE.split())
 HOOKS = {**dict.fromkeys(_PRINTS.split(), "putchar"), "gets": "getchar"}
 NEVER_RETURN = frozenset({"longjmp", "exit", "abort"})
+COPY_MEMORY = frozenset({"memcpy", "memmove", "memccpy"})
+STORE_THE_END = frozenset({"strtol", "strtoul"})  # of their first argument, through the second
+ALLOCATE = frozenset({"malloc", "calloc", "realloc", "strdup"})
+CALL_BACK = frozenset({"qsort", "bsearch"})  # their last argument
+
+
+def plain_name(name: str) -> str:
+    """SDCC's headers turn `memcpy` into `__builtin_memcpy` or `__memcpy`."""
+    return name.removeprefix("__builtin_").removeprefix("__")
 
 
 def may_switch(name: str, window: Window) -> bool:

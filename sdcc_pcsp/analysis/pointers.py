@@ -7,7 +7,7 @@ from sdcc_pcsp.frontend.types import Shape, Space, Type, signatures_clash
 
 
 def check_conversions(unit: Unit) -> None:
-    """Refuse a pointer that changes its bank without a cast."""
+    """Refuse a pointer that changes its bank without a cast. It may lose it: see `points_to`."""
     for conversion in conversions(unit):
         if conversion.role is Role.CAST:
             continue
@@ -27,11 +27,11 @@ def check_conversions(unit: Unit) -> None:
 def _clash(conversion: Conversion) -> tuple[Space | None, Space | None] | None:
     target, value, role = conversion
     given = value.type
-    # Stock lets a bank be dropped or added in an assignment, and overlooks the bank of a struct.
+    # Stock lets a bank be added in an assignment, and overlooks the bank of a struct.
     strict = role is Role.ARGUMENT and value.value is None and not _is_in_record(value)
     while target.shape is given.shape and given.shape in (Shape.POINTER, Shape.ARRAY):
         target, given = target.inner, given.inner
-        if target.space != given.space and (strict or (target.space and given.space)):
+        if target.space != given.space and target.space and (strict or given.space):
             return given.space, target.space
         strict = False
     return None

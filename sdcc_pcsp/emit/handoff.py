@@ -1,5 +1,6 @@
 """What the rewritten C leaves for the assembly stage to finish."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from sdcc_pcsp.errors import Location
@@ -42,4 +43,6 @@ class Handoff(NamedTuple):
     share_saves: bool = False  # trade time for bytes round selects
     provides: tuple[str, ...] = ()  # symbols that stand for our summaries, for other files
     requires: tuple[str, ...] = ()  # and for the summaries that this file relies on
+    claims: Mapping[str, int] = {}  # symbols that no other object may give another value
+    common: tuple[str, ...] = ()  # functions that are to leave the file's code bank
     confirmed: str = ""  # `code`, in a form that compiles only if SDCC's types are as we expect

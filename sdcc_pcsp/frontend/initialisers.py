@@ -58,6 +58,19 @@ def spell_path(path: Path) -> str:
     return "".join(name for name in names if name != ".")
 
 
+def offset_at(path: Path) -> int | None:
+    """The bytes before a part, as if it were in the first element of each array."""
+    total = 0
+    for whole, position in path:
+        if whole.shape is Shape.RECORD:
+            member = _members(whole)[position]
+            offset = types.offset_of(whole, member.name) if member.name else None
+            if offset is None:
+                return None
+            total += offset
+    return total
+
+
 def completed(array: Type, init: Expr, tokens: Tokens) -> Type:
     """An array whose length is left to its initialiser."""
     layout = lay_out(array, init)

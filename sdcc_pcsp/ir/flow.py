@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from sdcc_pcsp.analysis import dataflow
+from sdcc_pcsp.analysis.evaluation import EvaluationGraph
 from sdcc_pcsp.frontend.tree import LOOPS, Expr, Function, Kind, Op, Stmt, Storage, Symbol
 from sdcc_pcsp.ir import likelihood
 from sdcc_pcsp.ir.branches import BranchBuilder, Destination, Part
@@ -177,3 +178,9 @@ def control_flow(
 ) -> LoweredFunction:
     """A function's graph where no bank counts: each edge has at most one operation."""
     return FlowBuilder(function, mixed_declarations, whole=whole).build()
+
+
+def evaluation_graph(function: Function) -> EvaluationGraph:
+    """For the analyses that lowering depends on."""
+    flow = control_flow(function, whole=True)
+    return EvaluationGraph(flow.graph, [edge.expr if edge else None for edge in flow.payloads])

@@ -47,6 +47,12 @@ class _Lowering(FlowBuilder):
         return spl.series(entry, super().body(), leave)
 
     def lower(self, statement: Stmt) -> Part:
+        if statement.kind is Kind.CRITICAL and (effect := self._semantics.at_critical()):
+            outer, self.statement = self.statement, statement
+            before = self.pass_through(InsertionPoint(Position.BEFORE, statement))
+            ends = [self._effect(effect, None) for _ in range(2)]
+            self.statement = outer
+            return spl.series(before, ends[0], self.block(statement.body), ends[1])
         if statement not in self._semantics.fences or statement is self.function.body:
             return super().lower(statement)
         is_critical = statement.kind is Kind.CRITICAL
@@ -87,8 +93,7 @@ class _Lowering(FlowBuilder):
             if splitter.events(core).effects:
                 later = [*filter(splitter.own_effect, splitter.remaining(core)), *later]
             schedules = self._alternatives(expr, core, point, assigns)
-        sees = any(map(self._semantics.sees_window, splitter.remaining(expr)))
-        run = FlowEdge(EdgeKind.RUN, self.statement, tuple(schedules), sees_window=sees)
+        run = FlowEdge(EdgeKind.RUN, self.statement, tuple(schedules))
         return spl.series(
             *parts, spl.atom(run), *[self._effect(splitter.own_effect(n), n) for n in later]
         )
@@ -146,7 +151,7 @@ class _Lowering(FlowBuilder):
         if may_wait and endings[0] and not splitter.events(expr).effects:
             result = Operation(point, usage=Usage((splitter.temporary(expr),)))
             splits.append([*splitter.hoist(expr, point), result])
-        if self._semantics.reordering < Reordering.OPERANDS or len(splits[0]) > MOST_OPERATIONS:
+        if self._semantics.reordering < Reordering.STATEMENTS or len(splits[0]) > MOST_OPERATIONS:
             return [tuple(splits[0])]
         return [order for operations in splits for order in scheduling.orders(operations)]
 

@@ -66,7 +66,6 @@ class FlowEdge(NamedTuple):
     schedules: tuple[Schedule, ...] = ()
     effect: Effect | None = None
     cause: Expr | None = None  # the node that has the effect
-    sees_window: bool = False
     truth: bool | None = None  # on a way out of a test, how the test came out
     chance: float = 1.0  # a guess, in proportion to those of the other edges from its source
 

@@ -94,7 +94,7 @@ class Runs:
     def _is_quiet(self, node: Expr) -> bool:
         if node.op in (Op.CALL, Op.ASSEMBLY) or self._splitter.own_effect(node):
             return False
-        return not (node.is_volatile_access or self._semantics.sees_window(node))
+        return not node.is_volatile_access
 
     def _whole_value(self, statement: Stmt) -> tuple[Expr, Symbol | None] | None:
         """The one expression of a simple statement, and what it initialises, if it can be split."""

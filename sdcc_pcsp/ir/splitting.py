@@ -63,7 +63,9 @@ class Splitter:
         if self._only_clobbers(self.events(parent)):
             return []
         if not self.keeps_order:
-            return list(self._effectful(parent))
+            first = list(self._effectful(parent))
+            last = max((n for n, node in enumerate(first) if self._reads_bank(node)), default=0)
+            return [node for n, node in enumerate(first) if n < last or self._is_obstacle(node)]
         first = list(self._ordered(parent))
         while first and self._can_share(self._events_without(parent, set(first[:-1]))):
             first.pop()
@@ -212,14 +214,26 @@ class Splitter:
         return Events(needs, frozenset(filter(None, map(self.own_effect, nodes))))
 
     def _effectful(self, parent: Expr) -> Iterator[Expr]:
-        """The outermost operands that change a bank, or that branch and need several."""
+        """The outermost operands that need a bank or have an effect, or that branch and do."""
         for node in parent.in_evaluation_order():
-            if node.op in SEQUENCED:
-                yield from () if self.is_one_operation(node) else (node,)
-            elif self.own_effect(node):
+            needs, effects = self.events(node)
+            is_whole = needs and not effects and (self.own_needs(node) or node.op in SEQUENCED)
+            if self._is_obstacle(node) or (
+                is_whole and not any(map(self._is_obstacle, node.walk()))
+            ):
                 yield node
-            elif self.events(node):
+            elif needs or effects:
                 yield from self._effectful(node)
+
+    def _is_obstacle(self, node: Expr) -> bool:
+        """Whether it has an effect of its own, or branches and cannot run under one bank."""
+        if node.op in SEQUENCED:
+            return not self.is_one_operation(node)
+        return self.own_effect(node) is not None
+
+    def _reads_bank(self, node: Expr) -> bool:
+        """Whether an access in it observes the bank, so that those before it must stay there."""
+        return any(n.op in ACCESSES and self.own_effect(n) for n in node.walk())
 
     def _ordered(self, parent: Expr) -> Iterator[Expr]:
         """The outermost operands that need a bank, or whose order can be seen from outside."""

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from sdcc_pcsp.frontend.lvalues import Register, register_of, root_of
 from sdcc_pcsp.frontend.tree import Expr, Symbol, Unit
 from sdcc_pcsp.frontend.types import size_of
-from sdcc_pcsp.target.windows import CODE, STACK, Label, Model, Visibility, Window
+from sdcc_pcsp.target.windows import CODE, STACK, Label, Model, Visibility, Window, names_in
 
 if TYPE_CHECKING:
     from sdcc_pcsp.target.headers import HeaderRegister
@@ -42,6 +42,10 @@ class Cell:
     def has_mapper(self) -> bool:
         """False where nothing is known of how a bank is selected."""
         return bool(self.window.select or self.window.functions)
+
+    def has_names(self, unit: Unit) -> bool:
+        """Whether a file declares all that the window's `read` and `write` name."""
+        return all(map(unit.lookup, names_in(f"{self.window.read} {self.window.write}")))
 
     @property
     def noun(self) -> str:

@@ -93,6 +93,7 @@ def _window(table: ModelTable) -> Window:
         header=table.switch("header"),
         visible=tuple(map(_group, table.tables("visible"))),
         hidden=tuple(map(_group, table.tables("hidden"))),
+        overlaps=table.text("overlaps"),
     )
     _require_sense(window, table)
     names_areas = window.areas or any(group.areas for group in window.visible)

@@ -6,6 +6,14 @@ from typing import NamedTuple
 
 CODE, CONSTANTS, DATA = "code", "constants", "data"
 KEEPS, STACK = "keeps", "stack"
+_KEYWORDS = frozenset(
+    ("volatile", "const", "unsigned", "signed", "char", "short", "int", "void", "__xdata", "__data")
+)
+
+
+def names_in(text: str) -> list[str]:
+    """The identifiers in a window's `read` or `write`."""
+    return [name for name in re.findall(r"(?<![\w{])[A-Za-z_]\w*", text) if name not in _KEYWORDS]
 
 
 class Group(NamedTuple):
@@ -51,6 +59,7 @@ class Window(NamedTuple):
     header: bool = False  # the header that declares the register says what is on which page
     visible: tuple[Group, ...] = ()
     hidden: tuple[Group, ...] = ()
+    overlaps: str = ""  # another window at the same addresses, which this one may hide
 
     def shows(self, space: str) -> bool:
         return any(fnmatchcase(space, pattern) for pattern in self.spaces)
@@ -58,6 +67,11 @@ class Window(NamedTuple):
     @property
     def shift(self) -> int:
         return (self.mask & -self.mask).bit_length() - 1
+
+    def has_area(self, area: str) -> bool:
+        """Whether a linker area lies in one of its banks."""
+        listed = any(area in group.areas for group in self.visible)
+        return listed or self.bank_of_area(area) not in (None, *self.common)
 
     def bank_of_area(self, area: str) -> int | None:
         for pattern in self.areas:

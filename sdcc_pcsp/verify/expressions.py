@@ -3,9 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from sdcc_pcsp.frontend.expressions import signature
 from sdcc_pcsp.frontend.tree import ACCESSES, SEQUENCED, Expr, Op, Stmt
-from sdcc_pcsp.frontend.types import Shape, Space
 
 State = int  # a set, as bits
 NEVER, ENTRY, UNKNOWN = 0, 1, 2
@@ -14,6 +12,8 @@ NEVER, ENTRY, UNKNOWN = 0, 1, 2
 class Rules(NamedTuple):
     banks: Mapping[str, State]  # by selector, for this window alone
     outcome: Callable[[Expr], State]  # what a call or a store leaves, in terms of ENTRY
+    followed: Mapping[Expr, tuple[str, ...]] = {}  # the selectors for each use of a plain pointer
+    critical: State = ENTRY  # what the beginning of a critical block leaves
 
 
 def substitute(state: State, entry: State) -> State:
@@ -27,11 +27,15 @@ class Evaluator:
         self._rules = rules
         self._blurred = NEVER  # UNKNOWN while a sibling operand may be changing the bank
         self._kinds: dict[Expr, tuple[bool, bool]] = {}
-        self.accesses: dict[tuple[Expr, Space], State] = {}
+        self.accesses: dict[tuple[Expr, str], State] = {}  # each with its selector
         self.calls: dict[Expr, State] = {}
 
     def boundary(self, statement: Stmt, state: State) -> None:
         """Is told the state as each statement begins, and again as a critical block ends."""
+
+    def in_critical(self, state: State) -> State:
+        """The state as a critical block begins."""
+        return substitute(self._rules.critical, state) if state else NEVER
 
     def test(self, node: Expr, state: State) -> tuple[State, State]:
         """The states when the node comes out true, and when false."""
@@ -64,8 +68,8 @@ class Evaluator:
             true, false = self.test(node, state)
             return true | false
         state = self._operands(node, state)
-        for space in self._spaces(node):
-            key = node, space
+        for selector in self._selectors(node):
+            key = node, selector
             self.accesses[key] = self.accesses.get(key, NEVER) | state | self._blurred
         if node.op is Op.CALL:
             self.calls[node] = self.calls.get(node, NEVER) | state | self._blurred
@@ -96,32 +100,15 @@ class Evaluator:
         kind = self._kinds.get(node)
         if kind is None:
             changes = bool(self._rules.outcome(node) & ~ENTRY)
-            matters = changes or node.op is Op.CALL or bool(self._spaces(node))
+            matters = changes or node.op is Op.CALL or bool(self._selectors(node))
             for operand in node.operands:
                 inner = self._kind(operand)
                 matters, changes = matters or inner[0], changes or inner[1]
             kind = self._kinds[node] = matters, changes
         return kind
 
-    def _spaces(self, node: Expr) -> list[Space]:
-        """The space that a node accesses, or the one whose address it passes as a plain pointer."""
-        spaces: list[Space | None] = []
-        if node.op in ACCESSES:
-            spaces = [node.operands[0].type.space]
-        elif node.op is Op.CALL:
-            declared = signature(node.operands[0]).parameters or ()
-            for position, argument in enumerate(node.operands[1:]):
-                wanted = declared[position] if position < len(declared) else None
-                if wanted is None or (wanted.shape is Shape.POINTER and not wanted.inner.space):
-                    spaces.append(_space_behind(argument))
-        own = [space for space in spaces if space and space.selector in self._rules.banks]
-        return own[:1] if len({space.selector for space in own}) == 1 else []
-
-
-def _space_behind(pointer: Expr) -> Space | None:
-    if pointer.type.shape is not Shape.POINTER:
-        return None
-    if pointer.type.inner.space or pointer.op not in (Op.CAST, Op.COMMA, Op.BINARY):
-        return pointer.type.inner.space
-    sources = pointer.operands if pointer.op is Op.BINARY else pointer.operands[-1:]
-    return next(filter(None, map(_space_behind, sources)), None)
+    def _selectors(self, node: Expr) -> set[str]:
+        """Of the bank that a node's type names, or that its pointers are said to lead into."""
+        space = node.operands[0].type.space if node.op in ACCESSES else None
+        wanted = (space.selector,) if space else self._rules.followed.get(node, ())
+        return self._rules.banks.keys() & wanted

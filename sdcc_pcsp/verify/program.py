@@ -19,6 +19,7 @@ class Assumptions(NamedTuple):
     keeps: Container[str] = ()  # functions elsewhere that change no window
     leaves: Mapping[str, tuple[str, ...]] = {}  # functions elsewhere, and the selectors they end on
     banked_calls: bool = False
+    followed: Mapping[Expr, tuple[str, ...]] = {}  # the selectors for each use of a plain pointer
 
 
 class Fault(NamedTuple):
@@ -75,17 +76,19 @@ class _WindowCheck:
         # Also where control never comes: a function that is called only there never runs.
         calls = ((f, call.callee) for f in self.results for call in f.calls)
         self._called = {s.name for f, s in calls if s and s is not f.symbol and self._is_direct(s)}
+        self._rules = Rules(self.banks, self._outcome, assumed.followed, critical=UNKNOWN)
         self._find_results()
 
     def faults(self) -> list[Fault]:
         faults = []
         for function, entry in self._entries().items():
-            for (node, space), state in self.evaluators[function].accesses.items():
-                wrong = substitute(state, entry) & ~self.banks[space.selector]
+            for (node, selector), state in self.evaluators[function].accesses.items():
+                wrong = substitute(state, entry) & ~self.banks[selector]
                 if wrong:
                     message = (
-                        f"'{self._unit.quote(node)}' in {function.name}() needs {space.name}, but"
-                        f" on some path {self._describe(wrong)} is in force"
+                        f"'{self._unit.quote(node)}' in {function.name}() needs"
+                        f" {self._describe(self.banks[selector])}, but on some path"
+                        f" {self._describe(wrong)} is in force"
                     )
                     faults.append(Fault(self._unit.tokens.location(node.first), message))
         return faults
@@ -100,7 +103,7 @@ class _WindowCheck:
         later: list[Function] = []
         while pending:
             self._current, _ = pending.popitem()
-            evaluator = self.evaluators[self._current] = Evaluator(Rules(self.banks, self._outcome))
+            evaluator = self.evaluators[self._current] = Evaluator(self._rules)
             result = self.results[self._current] | returns_with(self._current, evaluator)
             if result != self.results[self._current]:
                 self.results[self._current] = result
@@ -109,6 +112,7 @@ class _WindowCheck:
                 pending, later = dict.fromkeys(later), []
 
     def _entries(self) -> dict[Function, State]:
+        # Until a critical function has begun, a handler may change the bank.
         entries = {
             function: NEVER if self._sees_all_calls(function) else UNKNOWN
             for function in self.results
@@ -126,7 +130,7 @@ class _WindowCheck:
 
     def _sees_all_calls(self, function: Function) -> bool:
         symbol = function.symbol
-        called = function.name in self._called
+        called = function.name in self._called and not symbol.has("__critical")
         return symbol.storage is Storage.STATIC and not symbol.address_taken and called
 
     def _is_direct(self, symbol: Symbol) -> bool:
@@ -156,6 +160,7 @@ class _WindowCheck:
             return ENTRY
         if body := self._body(symbol):
             self._callers[body][self._current] = None
-            return self.results[body]
+            result = self.results[body]
+            return UNKNOWN if symbol.has("__critical") and result & ~ENTRY else result
         promised = assumed.leaves.get(name, ()) if self._is_direct(symbol) else ()
         return next((self.banks[s] for s in promised if s in self.banks), UNKNOWN)

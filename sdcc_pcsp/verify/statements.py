@@ -42,6 +42,8 @@ class _Walk:
         elif kind is Kind.CASE:
             state |= self._dispatched
             self._has_default |= statement.expr is None
+        elif kind is Kind.CRITICAL:
+            state = self._evaluator.in_critical(state)
         for inner in statement.body:
             state = self.run(inner, state)
         if kind is Kind.CRITICAL:

@@ -13,9 +13,9 @@ DATA = Path(__file__).parents[2] / "testdata"
 EVERY_KEY = DATA / "formats/v1/model-every-key.toml"
 
 
-def test_the_sample_of_version_1_has_every_key():
+def test_the_sample_of_version_1_has_every_key_of_its_release():
     windows = tomllib.loads(EVERY_KEY.read_text())["window"]
-    assert {key for window in windows for key in window} == {*Window._fields}
+    assert {key for window in windows for key in window} == {*Window._fields} - {"overlaps"}
     registers, code, ram = load_model(str(EVERY_KEY)).windows
     assert (registers.shift, dict(registers.vectors)) == (4, {1: 2, 4: "UART"})
     assert code.select == ("MAP", range(0x7000, 0x8000))

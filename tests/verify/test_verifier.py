@@ -36,14 +36,16 @@ def preprocessed(name):
 def test_each_deleted_or_swapped_select_is_caught(name):
     done = translate(preprocessed(name), opening="") if name else translate(JUMPS)
     spaces, rewritten = done.placement.calls.spaces, done.rewritten
-    assumed = pipeline.assumptions(spaces, rewritten, ExternalSummaries({}, {}, {}), target())
+    linked = ExternalSummaries({}, {}, {})
     assert rewritten.selects
     for mark in rewritten.selects:
         other = next(bank.selector for bank in spaces.banks if bank.selector != mark.selector)
         for instead in ("(void)0", f"{other}()"):
-            text, count = re.subn(rf"\b{mark.alias}\(\)", instead, rewritten.text)
-            assert count == 1
-            assert verify.check(parse(text, opening=""), assumed).faults, (mark, instead)
+            call = f"{mark.alias}()"
+            assert rewritten.text.count(call) == 1
+            emitted = parse(rewritten.text.replace(call, instead.ljust(len(call))), opening="")
+            assumed = pipeline.assumptions(spaces, rewritten, emitted, linked, target())
+            assert verify.check(emitted, assumed).faults, (mark, instead)
 
 
 @pytest.mark.parametrize(
@@ -60,7 +62,7 @@ def test_each_deleted_or_swapped_select_is_caught(name):
         ("if (c && (s0(), 1)) x0++;", "if (c || (s0(), 1)) x0++;"),
         ("if (c ? (s0(), 1) : 0) x0++;", "if (c ? (s0(), 1) : c) x0++;"),
         ("s0(); c = x0 + keeps();", "s0(); c = x0 + (s1(), s0(), 1);"),
-        ("s0(); take((char *)a0);", "s1(); take((char *)a0);"),
+        ("__critical { s0(); x0++; }", "s0(); __critical { x0++; }"),
         ("s0(); if (c) { s1(); die(); } x0++;", "s0(); if (c) { s1(); keeps(); } x0++;"),
         ("s0(); expects0();", "s0(); expects0(); s1(); expects0();"),
         ("s0(); expects0();", "void (*p)(void) = expects0; s0(); expects0();"),
@@ -68,7 +70,7 @@ def test_each_deleted_or_swapped_select_is_caught(name):
 )
 def test_rule(right, wrong):
     helpers = (
-        "void take(char *); _Noreturn void die(void); char keeps(void) { return 0; }"
+        "_Noreturn void die(void); char keeps(void) { return 0; }"
         " void leaves1(void) { s1(); } void far(void) __banked { s1(); }"
     )
     helpers += "static void expects0(void) { x0++; }" * ("expects0" in right)

@@ -6,6 +6,7 @@ and do not find is an error.
 """
 
 from sdcc_pcsp.emit.asm.areas import move_objects
+from sdcc_pcsp.emit.asm.common_code import move_to_common
 from sdcc_pcsp.emit.asm.saves import share_saves
 from sdcc_pcsp.emit.asm.selects import name_selects, without_saves_round_barriers
 from sdcc_pcsp.emit.asm.startup import add_startup, startup_stub
@@ -23,6 +24,7 @@ def prepare_code(handoff: Handoff) -> str:
 def finish_assembly(assembly: str, handoff: Handoff, syntax: Syntax) -> str:
     lines = assembly.split("\n")
     lines = without_saves_round_barriers(lines)
+    lines = move_to_common(lines, handoff.common, syntax)
     if handoff.share_saves:
         called = {mark.alias: mark.selector for mark in handoff.selects if not mark.stores}
         lines = share_saves(lines, called)
@@ -30,5 +32,6 @@ def finish_assembly(assembly: str, handoff: Handoff, syntax: Syntax) -> str:
     lines, placed = move_objects(lines, handoff.objects, syntax)
     lines = add_startup(lines, handoff.objects, placed, syntax)
     lines += [f"{name} == 0" for name in handoff.provides]
+    lines += [f"{name} == {value}" for name, value in handoff.claims.items()]
     lines += [f"\t.globl {name}" for name in handoff.requires]
     return "\n".join(lines + [""] * bool(lines[-1]))

@@ -1,76 +1,129 @@
-"""Turns a large struct assignment between banks into a call of a loop, before selects are placed.
+"""Turns what copies or compares between two banks of a window into calls of loops of ours.
 
-    big1 = big0;        copy((bank1 char *)&big1, (bank0 char *)&big0, sizeof big1);
+    big1 = big0;              copy((bank1 char *)&big1, (bank0 char *)&big0, sizeof big1);
+    strcpy(name1, name0);     own_strcpy((bank1 char *)(name1), (bank0 char *)(name0));
 
-A struct crosses from one bank of a window to another through unbanked memory. A small one goes
-through a temporary of its own type, but the stack or the direct RAM has no room for a large one.
-The loop is reentrant, so that it takes no static RAM and an interrupt handler may share it.
+Data crosses from one bank to the other through unbanked memory. A small struct goes through a
+temporary of its own type, but the stack or the direct RAM has no room for a large one. The loops
+get their selects like any other code. They are reentrant, so that they take no static RAM and an
+interrupt handler may share them.
 """
 
-from sdcc_pcsp.analysis.spaces import AddressSpaces
+from sdcc_pcsp.analysis import library
+from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.emit.c.declarations import Declarations
 from sdcc_pcsp.emit.c.text import Patch, Piece, copy, write
 from sdcc_pcsp.frontend import types
-from sdcc_pcsp.frontend.tree import Expr, Op, Unit
-from sdcc_pcsp.frontend.types import Shape
+from sdcc_pcsp.frontend.tree import Expr, Function, Op
+from sdcc_pcsp.frontend.types import Shape, Type
 from sdcc_pcsp.target.ports import Target
+from sdcc_pcsp.target.windows import Bank
 
 LARGEST_WHOLE = 8
 CHUNK = 8
 
-_EACH = "for (__pcsp_i = 0; __pcsp_i != __pcsp_n; __pcsp_i++)"
-_LOOP = (
-    f"unsigned char __pcsp_buffer[{CHUNK}], __pcsp_n, __pcsp_i;"
-    f" do {{ __pcsp_n = __pcsp_left < {CHUNK} ? __pcsp_left : {CHUNK};"
-    f" {_EACH} __pcsp_buffer[__pcsp_i] = *__pcsp_from++;"
-    f" {_EACH} *__pcsp_to++ = __pcsp_buffer[__pcsp_i];"
-    " } while (__pcsp_left -= __pcsp_n);"
+# In these, `$` begins a name of ours: the pointers $to and $from, and the count $left.
+_EACH = "for ($i = 0; $i != $n; $i++)"
+_BUFFER = f"unsigned char $buffer[{CHUNK}], $n, $i;"
+_CHUNK = (
+    f"$n = $left < {CHUNK} ? $left : {CHUNK};"
+    f" {_EACH} $buffer[$i] = *$from++; {_EACH} *$to++ = $buffer[$i];"
 )
+_STRUCT = f"{_BUFFER} do {{ {_CHUNK} }} while ($left -= $n);"
+_MEMORY = f"{_BUFFER} for (; $left; $left -= $n) {{ {_CHUNK} }}"
+_STRING = "do { $c = *$from++; *$to++ = $c; } while ($c);"
+_TO_THE_END = "unsigned char $c; while (*$to) $to++;"
+_DIFFERS = "$c = *$to++; $d = *$from++; if ($c != $d) return $c - $d;"
+_COMPARED = "unsigned char $c, $d;"
+_LIBRARY = {
+    "memcpy": _MEMORY,
+    "memmove": _MEMORY,
+    "strcpy": f"unsigned char $c; {_STRING}",
+    "strncpy": "unsigned char $c = 1; while ($left--) { if ($c) $c = *$from++; *$to++ = $c; }",
+    "strcat": f"{_TO_THE_END} {_STRING}",
+    "strncat": f"{_TO_THE_END} for (; $left && ($c = *$from++); $left--) *$to++ = $c; *$to = 0;",
+    "memcmp": f"{_COMPARED} for (; $left; $left--) {{ {_DIFFERS} }}",
+    "strcmp": f"{_COMPARED} do {{ {_DIFFERS} }} while ($c);",
+    "strncmp": f"{_COMPARED} for (; $left; $left--) {{ {_DIFFERS} if (!$c) break; }}",
+}
 
 
-def expand_large_copies(unit: Unit, spaces: AddressSpaces, target: Target) -> str | None:
-    """The unit's text with such copies as calls; None if it has none."""
-    tokens, patches = unit.tokens, []
-    reentrant = " __reentrant" if target.family in ("mcs51", "hc08") else ""
-    copiers: dict[tuple[str, str], str] = {}  # by the types of their pointers
-    for function in unit.functions.values():
-        definitions: list[Piece] = []
-        exprs = (expr for statement in function.statements for expr in statement.discarded())
-        for expr in (expr for expr in exprs if _is_large_copy(expr, spaces)):
-            sides = expr.operands[0], expr.operands[1].operands[0]
-            key = to, origin = _byte_pointer(unit, sides[0]), _byte_pointer(unit, sides[1])
-            if key not in copiers:
-                copiers[key] = f"__pcsp_copy{len(copiers)}"
-                definitions.append(
-                    f"static void {copiers[key]}({to}__pcsp_to, {origin}__pcsp_from,"
-                    f" unsigned int __pcsp_left){reentrant} {{ {_LOOP} }} "
-                )
-            left, right = (copy(tokens, side.first, side.last) for side in sides)
-            call: list[Piece] = [
-                f"{copiers[key]}(({to})&(",
-                left,
-                f"), ({origin})&(",
-                right,
-                "), sizeof(",
-            ]
-            patches.append(Patch(expr.first, expr.last, [*call, left, "))"]))
-        if definitions:
-            first = function.first
-            patches.append(Patch(first, first, [*definitions, copy(tokens, first, first)]))
-    return write(tokens, patches) if patches else None
+def expand_copies(accesses: Accesses, target: Target) -> str | None:
+    """The unit's text with those calls; None if it needs none."""
+    expander = _Expander(accesses, target)
+    patches = [p for f in accesses.unit.functions.values() for p in expander.patches(f)]
+    return (
+        write(accesses.unit.tokens, expander.declarations.patches() + patches) if patches else None
+    )
 
 
-def _is_large_copy(expr: Expr, spaces: AddressSpaces) -> bool:
-    if expr.op is not Op.ASSIGN or expr.type.shape is not Shape.RECORD:
-        return False
-    target, value = expr.operands
-    if value.op is not Op.LOAD:
-        return False
-    to, source = (spaces.bank_of(lvalue.type.space) for lvalue in (target, value.operands[0]))
-    clash = to and source and to != source and to.window == source.window
-    return bool(clash) and (types.size_of(expr.type) or LARGEST_WHOLE + 1) > LARGEST_WHOLE
+class _Expander:
+    def __init__(self, accesses: Accesses, target: Target) -> None:
+        self._accesses, self._unit, self._tokens = accesses, accesses.unit, accesses.unit.tokens
+        self.declarations = Declarations(self._tokens)
+        self._reentrant = " __reentrant" if target.family in ("mcs51", "hc08") else ""
+        self._names: dict[str, str] = {}  # of the routines, by their text
+        self._definitions: list[Piece] = []
 
+    def patches(self, function: Function) -> list[Patch]:
+        discarded = dict.fromkeys(e for each in function.statements for e in each.discarded())
+        found = [self._struct_copy(expr) for expr in discarded]
+        found += [self._library_call(c, is_used=c not in discarded) for c in function.calls]
+        first, definitions, self._definitions = function.first, self._definitions, []
+        opening = Patch(first, first, [*definitions, copy(self._tokens, first, first)])
+        return [*filter(None, found), *[opening] * bool(definitions)]
 
-def _byte_pointer(unit: Unit, lvalue: Expr) -> str:
-    pointer = types.pointer_to(types.UCHAR.qualified_like(lvalue.type))
-    return Declarations(unit.tokens).declare(pointer, "", lvalue.first)
+    def _struct_copy(self, expr: Expr) -> Patch | None:
+        if expr.op is not Op.ASSIGN or expr.type.shape is not Shape.RECORD:
+            return None
+        value, size = expr.operands[1], types.size_of(expr.type) or LARGEST_WHOLE + 1
+        if value.op is not Op.LOAD or size <= LARGEST_WHOLE:
+            return None
+        needs = self._accesses.needs
+        pairs = ((a, b) for a in needs(expr) for b in needs(value) if a.window == b.window)
+        banks = next((pair for pair in pairs if pair[0] != pair[1]), None)
+        if banks is None:
+            return None
+        sides = expr.operands[0], value.operands[0]
+        to, origin = (self._bytes(s.type, bank) for s, bank in zip(sides, banks, strict=True))
+        name = self._routine(f"void @({to}$to, {origin}$from, unsigned int $left)", _STRUCT)
+        left, right = (copy(self._tokens, side.first, side.last) for side in sides)
+        call: list[Piece] = [f"{name}(({to})&(", left, f"), ({origin})&(", right, "), sizeof("]
+        return Patch(expr.first, expr.last, [*call, left, "))"])
+
+    def _library_call(self, call: Expr, *, is_used: bool) -> Patch | None:
+        body = _LIBRARY.get(library.plain_name(call.callee.name)) if call.callee else None
+        clashes = (w.clashes[call] for w in self._accesses.windows if call in w.clashes)
+        banks = [bank for bank in next(clashes, [])[:2] if bank]
+        arguments = call.operands[1:]
+        if not body or len(banks) < 2 or len(arguments) != 2 + ("$left" in body):
+            return None
+        compares = "$d" in body
+        ends = [
+            argument.type.inner._replace(const=compares or n > 0)
+            for n, argument in enumerate(arguments[:2])
+        ]
+        to, origin = map(self._bytes, ends, banks)
+        parameters = f"{to}$to, {origin}$from" + ", unsigned int $left" * ("$left" in body)
+        if compares:
+            name = self._routine(f"int @({parameters})", f"{body} return 0;")
+        else:
+            name = self._routine(f"{to}@({parameters})", f"{to}$start = $to; {body} return $start;")
+        result = self.declarations.declare(call.type if is_used else types.VOID, "", call.first)
+        pieces: list[Piece] = [f"(({result}){name}"]
+        for cast, argument in zip((f"(({to})", f", ({origin})", ", "), arguments, strict=False):
+            pieces += [f"{cast}(", copy(self._tokens, argument.first, argument.last), ")"]
+        return Patch(call.first, call.last, [*pieces, "))"])
+
+    def _routine(self, head: str, body: str) -> str:
+        text = f"static {head}{self._reentrant} {{ {body} }} ".replace("$", "__pcsp_")
+        if text not in self._names:
+            self._names[text] = f"__pcsp_copy{len(self._names)}"
+            self._definitions.append(text.replace("@", self._names[text]))
+        return self._names[text]
+
+    def _bytes(self, like: Type, bank: Bank) -> str:
+        """The type of a pointer to bytes in a bank. The file's own bank may have no space."""
+        space = like.space or self._unit.spaces.get(bank.name)
+        pointer = types.pointer_to(types.UCHAR.qualified_like(like)._replace(space=space))
+        return self.declarations.declare(pointer, "", 0)

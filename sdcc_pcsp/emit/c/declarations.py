@@ -61,7 +61,7 @@ class Declarations:
         if pointer.inner.shape is not Shape.FUNCTION or index < 0:
             return None
         first, last = self._functions[index]
-        if near > last or any(tag.token > first for tag in _tags(pointer)):
+        if near > last or any(tag.token > first for tag in tags_of(pointer)):
             return None
         typedefs = self._typedefs.setdefault(first, [])
         name = f"__pcsp_type{near}_{len(typedefs)}"
@@ -73,10 +73,10 @@ class Declarations:
         return f"{tag.keyword} {name}"
 
 
-def _tags(outer: Type) -> Iterator[Tag]:
+def tags_of(outer: Type) -> Iterator[Tag]:
     yield from [outer.tag] if outer.tag else ()
     for part in (*(outer.parameters or ()), *([outer.target] if outer.target else ())):
-        yield from _tags(part)
+        yield from tags_of(part)
 
 
 def _qualifiers(qualified: Type) -> str:

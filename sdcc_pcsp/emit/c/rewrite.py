@@ -4,18 +4,19 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from sdcc_pcsp.analysis.pointer_uses import is_plain_access
 from sdcc_pcsp.emit.c import handlers
 from sdcc_pcsp.emit.c.barriers import barrier_declaration, without_barriers
 from sdcc_pcsp.emit.c.declarations import Declarations
 from sdcc_pcsp.emit.c.functions import FunctionWriter
 from sdcc_pcsp.emit.c.inlining import stores_as_c
 from sdcc_pcsp.emit.c.objects import prepare_objects
-from sdcc_pcsp.emit.c.text import Patch, copy, write
+from sdcc_pcsp.emit.c.text import Patch, copy, write_tracing
 from sdcc_pcsp.emit.handoff import BARRIER, PLAIN_BARRIER, BankedObject, SelectMark
-from sdcc_pcsp.frontend.tree import Function, Unit
+from sdcc_pcsp.frontend.tree import Expr, Function, Op, Unit
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement, Select
 from sdcc_pcsp.target.ports import Target
-from sdcc_pcsp.target.windows import Window
+from sdcc_pcsp.target.windows import Bank, Window
 
 _ALIAS = re.compile(r"\b__pcsp_select\d+\b")
 # SDCC saves no registers round a call of a `__naked` function, whatever that function clobbers.
@@ -32,6 +33,14 @@ class Rewritten(NamedTuple):
     selects: tuple[SelectMark, ...]
     objects: tuple[BankedObject, ...]
     guards: bool = False  # an interrupt handler saves a window
+    followed: Mapping[int, tuple[Bank, ...]] = {}  # by offset: the banks of plain pointers
+
+    def banks_followed(self, emitted: Unit) -> dict[Expr, tuple[str, ...]]:
+        """For the text once parsed: the selectors that the uses of plain pointers need."""
+        starts = emitted.tokens.starts
+        uses = (n for n in emitted.nodes() if n.op is Op.CALL or is_plain_access(n))
+        found = {n: self.followed.get(starts[_own_token(n)], ()) for n in uses if self.followed}
+        return {node: tuple(b.selector for b in banks) for node, banks in found.items() if banks}
 
 
 def rewrite(
@@ -48,9 +57,18 @@ def rewrite(
     prototypes = [_prototype(unit, mark, target) for mark in marks]
     prototypes += [barrier_declaration(name, target) for name in (BARRIER, PLAIN_BARRIER)]
     quoted, _ = unit.tokens.position(0)
-    text = write(unit.tokens, declarations.patches() + patches)
-    text = f'{"".join(prototypes)}# 1 "{quoted}"\n{text}'
-    return Rewritten(text, tuple(marks), tuple(objects), bool(guarded))
+    followed = placement.calls.accesses.followed if placement.calls else {}
+    banks = {unit.tokens.starts[_own_token(node)]: own for node, own in followed.items()}
+    text, copies = write_tracing(unit.tokens, declarations.patches() + patches, banks)
+    opening = f'{"".join(prototypes)}# 1 "{quoted}"\n'
+    moved = {len(opening) + copy: banks[offset] for copy, offset in copies.items()}
+    return Rewritten(opening + text, tuple(marks), tuple(objects), bool(guarded), moved)
+
+
+def _own_token(use: Expr) -> int:
+    """A token of a call or of an access that belongs to none of its operands."""
+    node = use if use.op is Op.CALL else use.operands[0]
+    return node.first if node.text == "*" else node.last
 
 
 def with_selector_names(code: str, selects: Sequence[SelectMark]) -> str:

@@ -44,8 +44,21 @@ def write(tokens: Tokens, patches: Iterable[Patch]) -> str:
     return _Writer(tokens, patches).text()
 
 
+def write_tracing(
+    tokens: Tokens, patches: Iterable[Patch], offsets: Iterable[int]
+) -> tuple[str, dict[int, int]]:
+    """The same, with where it is that each of some offsets in the source has been copied."""
+    writer = _Writer(tokens, patches, sorted(offsets))
+    return writer.text(), writer.copies
+
+
 class _Writer:
-    def __init__(self, tokens: Tokens, patches: Iterable[Patch]) -> None:
+    def __init__(
+        self, tokens: Tokens, patches: Iterable[Patch], traced: Sequence[int] = ()
+    ) -> None:
+        self._traced = traced
+        self.copies: dict[int, int] = {}  # by offset in the output, the one in the source
+        self._counted = self._length = 0  # pieces of the output, and their characters
         self._tokens = tokens
         self._patches = sorted(patches, key=lambda patch: (patch.first, -patch.last))
         self._starts = [tokens.starts[patch.first] for patch in self._patches]
@@ -80,5 +93,11 @@ class _Writer:
             quoted, line = position = self._tokens.position(start)
             if position != self._tokens.position(self._offset):
                 self._output.append(f'\n# {line} "{quoted}"\n')
+        for offset in self._traced[
+            bisect_left(self._traced, start) : bisect_left(self._traced, end)
+        ]:
+            self._length += sum(map(len, self._output[self._counted :]))
+            self._counted = len(self._output)
+            self.copies[self._length + offset - start] = offset
         self._output.append(self._tokens.text[start:end])
         self._offset = end

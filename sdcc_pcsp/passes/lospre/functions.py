@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from sdcc_pcsp.analysis.accesses import sees_window
 from sdcc_pcsp.analysis.hand_selects import selects_spaces_by_hand
+from sdcc_pcsp.analysis.pointer_uses import is_plain_access
 from sdcc_pcsp.analysis.second_returns import returns_twice
-from sdcc_pcsp.frontend.tree import Function, Op, Unit
+from sdcc_pcsp.frontend.lvalues import is_device
+from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Function, Op, Unit
 from sdcc_pcsp.passes.lospre.elimination import Elimination, Eliminator
 from sdcc_pcsp.passes.lospre.steps import LospreGraph
 
@@ -32,10 +33,15 @@ def eliminate(
             yield FunctionResult(function, skipped=reason)
             continue
         # Reading a bank selects it. That must stay in place if anything could depend on it.
-        depends = any(n.op is Op.ASSEMBLY or sees_window(n, ()) for n in function.nodes)
+        depends = any(map(_may_see_window, function.nodes))
         steps = LospreGraph(unit, function, banked=not (by_hand or depends))
         eliminator = Eliminator(steps, by_size=by_size)
         yield FunctionResult(function, eliminator.run(), eliminator.proven)
+
+
+def _may_see_window(node: Expr) -> bool:
+    reads_device = node.op in ACCESSES and is_device(node.operands[0])
+    return node.op is Op.ASSEMBLY or reads_device or is_plain_access(node)
 
 
 def _obstacle(unit: Unit, function: Function) -> str:

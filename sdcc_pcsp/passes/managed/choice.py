@@ -30,7 +30,7 @@ def windows_in_use(unit: Unit, target: Target, settings: Settings) -> list[Manag
         if not (named or EVERY in settings.manage) or not _is_used(managed):
             continue
         obstacle = "its model has no `write`" if "{bank}" not in managed.write else ""
-        spaces = AddressSpaces(unit, _with_spaces(device), every_window=False)
+        spaces = AddressSpaces(unit, target, _with_spaces(device), every_window=False)
         if space := _space_in(managed, spaces):
             obstacle = f"the selector of '{space}' may change it; put the space in another window"
         # A file that names paged objects may be counting on us for their selects.

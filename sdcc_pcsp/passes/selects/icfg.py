@@ -26,7 +26,8 @@ class Transfer(NamedTuple):
     live: bool = True
     first: int = 0  # the banks that its schedules need first
     last: int = 0  # the banks that it may leave; none if it keeps the one that it found
-    sees_window: bool = False
+    as_written: int = 0  # the one that it leaves in the order of the source
+    observes: bool = False
     joins: bool = False  # between two functions
 
 
@@ -60,7 +61,12 @@ class InterproceduralCfg:
 
     def barred(self, edge: int) -> list[Bank]:
         """The banks that may not be selected on an edge ahead of their use."""
-        return self.banks(self._barred[self.edges[edge][1]] | self._hidden(edge))
+        return self.banks(self._barred[self.edges[edge][1]])
+
+    def allows(self, edge: int, schedule: Schedule) -> bool:
+        """Where an observer follows, a schedule must end on the same bank as the source does."""
+        needs = self._needs(schedule) if self._barred[self.edges[edge][1]] else None
+        return not needs or needs[-1] == self.transfers[edge].as_written
 
     def barred_on_entry(self, function: Function) -> list[Bank]:
         return self.banks(self._barred[self.ends[function][0]])
@@ -104,15 +110,19 @@ class InterproceduralCfg:
         if payload is None:
             return Transfer(live)
         if payload.effect:
-            if self.window not in payload.effect.windows:
-                return Transfer()
-            known = sum([self._bits.get(bank, 0) for bank in payload.effect.leaves])
-            return Transfer(last=known or _UNKNOWN)
+            effect = payload.effect
+            # What a callee observes reaches its callers along the edge that joins them.
+            observes = effect.observes and effect.callee not in self.terms.expecting
+            if self.window not in effect.windows:
+                return Transfer(observes=observes)
+            left = sum([self._bits.get(bank, 0) for bank in effect.leaves]) or _UNKNOWN
+            return Transfer(last=left, as_written=left, observes=observes)
         first = last = 0
         for schedule in payload.schedules:
             if needs := self._needs(schedule):
                 first, last = first | needs[0], last | needs[-1]
-        return Transfer(True, first, last, payload.sees_window)
+        written = self._needs(payload.schedules[0]) if last else [0]
+        return Transfer(True, first, last, written[-1])
 
     def _needs(self, schedule: Schedule) -> list[int]:
         return [
@@ -135,35 +145,32 @@ class InterproceduralCfg:
     def _find_barred(self) -> list[int]:
         """For each vertex, the banks that a select there must not choose.
 
-        A plain pointer may lead into the window, under a bank that the program chose by touching
-        an object or by hand. So a select may move up past such a use only if it chooses a bank
-        that selecting at each access could have left there too.
+        An observer must find the bank that selecting at each access would have left. So a select
+        may move up past one only if it chooses that bank, and that is the same on every path.
         """
 
         def lazily(edge: int, banks: int) -> int:
             transfer = self.transfers[edge]
-            return 0 if transfer.joins or not transfer.live else transfer.last or banks
+            return 0 if transfer.joins or not transfer.live else transfer.as_written or banks
 
         starts = {start: _UNKNOWN for start, _ in self.ends.values()}
-        self._lazy = dataflow.forward(self.size, self.edges, lazily, starts)
+        lazy = dataflow.forward(self.size, self.edges, lazily, starts)
+        everything = (2 << len(self._banks)) - 1
+
+        def all_but_lazy(vertex: int) -> int:
+            is_one = lazy[vertex].bit_count() == 1 and lazy[vertex] != _UNKNOWN
+            return everything & ~lazy[vertex] if is_one else everything
 
         def upward(edge: int, banks: int) -> int:
             transfer = self.transfers[edge]
-            return 0 if transfer.last or not transfer.live else banks | self._hidden(edge)
+            if not transfer.live:
+                return 0
+            own = all_but_lazy(self.edges[edge][0]) if transfer.observes else 0
+            return own if transfer.last else own | banks
 
-        by_hand = self.ends.values() if self.terms.by_hand else ()
-        exits = {end: self._all_but(self._lazy[end]) for _, end in by_hand}
+        seen = (end for f, (_, end) in self.ends.items() if f in self.terms.observed)
+        exits = {end: all_but_lazy(end) for end in seen if end not in self.pinned}
         return dataflow.backward(self.size, self.edges, upward, exits)
-
-    def _hidden(self, edge: int) -> int:
-        if not self.transfers[edge].sees_window:
-            return 0
-        return self._all_but(self._lazy[self.edges[edge][1]])
-
-    def _all_but(self, lazy: int) -> int:
-        """Where the program picks the bank itself, two paths with two banks must both be kept."""
-        ambiguous = self.terms.by_hand and lazy.bit_count() > 1
-        return (2 << len(self._banks)) - 1 & ~(0 if ambiguous else lazy)
 
     def _find_wanted(self) -> list[int]:
         """A bank is worth having at a vertex only if some path from there needs it first."""

@@ -42,9 +42,14 @@ def place(
     """The one placement pass: for named address spaces, and for managed windows."""
     runs = call_frequencies(functions)
     placers = [_Placer(f, FunctionCosts(f, cost_model, runs[f.function])) for f in functions]
+    graphs = []
     for terms in windows:
         involved = [placer for placer in placers if placer.result.function in terms.functions]
         icfg = InterproceduralCfg([placer.result.lowered for placer in involved], terms)
+        graphs.append((icfg, involved))
+        for placer in involved:
+            placer.keep_observed_orders(icfg)
+    for icfg, involved in graphs:
         _place_window(icfg, involved, table_limit or solver.TABLE_LIMIT, observe)
     return [placer.finish() for placer in placers]
 
@@ -99,6 +104,13 @@ class _Placer:
         self._costs = costs
         self._open: dict[int, Sequence[Schedule]] = {}
         self._choices: dict[int, list[_EdgeChoice]] = {}
+
+    def keep_observed_orders(self, icfg: InterproceduralCfg) -> None:
+        first = icfg.offsets[self.result.function][1]
+        for edge, payload in enumerate(self.result.lowered.payloads):
+            if payload and payload.schedules[1:]:
+                schedules = self._open.get(edge, payload.schedules)
+                self._open[edge] = [s for s in schedules if icfg.allows(first + edge, s)]
 
     def options(self, icfg: InterproceduralCfg) -> dict[int, list[ScheduleCost]]:
         """The cost of each schedule of each edge that could need a select, by ICFG number."""

@@ -18,7 +18,7 @@ class WindowTerms(NamedTuple):
     expecting: Container[Function] = ()  # may leave a select to their callers
     promising: Container[Function] = ()  # callers may rely on the bank that they return with
     promised: Mapping[str, Bank] = {}  # by function: the bank that other files count on
-    by_hand: bool = False  # the program also selects by itself, and then uses plain pointers
+    observed: Container[Function] = ()  # code that is not in the graph sees the bank they leave
 
 
 def terms_of_spaces(calls: Calls, exported: Mapping[str, ExternalSummary]) -> Iterator[WindowTerms]:
@@ -26,12 +26,13 @@ def terms_of_spaces(calls: Calls, exported: Mapping[str, ExternalSummary]) -> It
     for window in calls.spaces.windows:
         banks = [bank for bank in calls.spaces.banks if bank.window == window]
         functions = {f for f, summary in calls.summaries.items() if window in summary.disturbs}
+        promising = set(filter(calls.may_promise, functions))
         yield WindowTerms(
             window,
             banks,
             functions,
             set(filter(calls.may_expect, functions)),
-            set(filter(calls.may_promise, functions)),
+            promising,
             {name: b for name, s in exported.items() for b in banks if b.selector in s.leaves},
-            calls.selects_by_hand,
+            {f for f in functions if not (f.symbol.is_private and f in promising)},
         )

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis import dataflow
-from sdcc_pcsp.analysis.accesses import own_needs
 from sdcc_pcsp.analysis.effects import Effect, Reason
 from sdcc_pcsp.errors import Location
 from sdcc_pcsp.frontend.lvalues import root_of
@@ -23,6 +22,7 @@ _REASONS = {
     Reason.OPAQUE: "{name}() is __banked or __naked, so its C does not tell what it does",
     Reason.SELECT: "'{text}' may select another bank",
     Reason.ASSEMBLY: "inline assembly may change the bank",
+    Reason.INTERRUPTS: "interrupts are turned on or off here, and a handler may change the bank",
     Reason.UNORDERED: "the values of a designated initialiser are evaluated in no set order",
     Reason.FOLDED: "SDCC may fold this ?: or comma, and drop a select along with a part of it",
 }
@@ -130,7 +130,7 @@ class Causes:
             remedy = f"if {bank.name} and {wanted.name} are seen through separate windows"
             return cause._replace(remedies=(f"{remedy}, say so in a bank model",), hides_more=True)
         users = [
-            node for node in function.nodes if bank in own_needs(node, self._placement.calls.spaces)
+            node for node in function.nodes if bank in self._placement.calls.accesses.needs(node)
         ]
         is_own = (
             function.first <= access.first <= function.body.last
@@ -160,10 +160,10 @@ class Causes:
         if symbol.storage is Storage.STATIC:
             calls = self._placement.calls
             if calls and not calls.callers_may_select(self._placed.function):
-                why = "it has none, one writes to a device, or the file selects by hand"
+                why = "it has none, one writes to a device, or it is __critical"
                 return Cause(where, f"{name} cannot leave the select to its callers: {why}")
             if bank in self._placed.barred:
-                return Cause(where, f"{name} first uses a plain pointer, under its caller's bank")
+                return Cause(where, f"{name} may first look at its caller's bank")
             return Cause(where, f"{name} is not always called under {bank.name}")
         remedies = (f"make {name} static, since its callers here have {bank.name} in force",)
         return Cause(

@@ -1,0 +1,129 @@
+"""The named objects through which a program can tell the bank, or let an interrupt change it."""
+
+import re
+from collections.abc import Iterator
+
+from sdcc_pcsp.analysis.spaces import AddressSpaces
+from sdcc_pcsp.frontend.lvalues import Register, is_device, register_of, root_of
+from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Kind, Op, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.types import Shape, Type
+from sdcc_pcsp.target.device import bytes_of
+from sdcc_pcsp.target.ports import Target
+from sdcc_pcsp.target.windows import names_in
+
+_SOUNDS_LIKE_A_SHADOW = re.compile(r"bank|bnk|page|shadow|mapp|mmu|slot", re.I)
+_ENABLES_INTERRUPTS = re.compile(r"_?(E?IE\w?|r?IE(_REG)?|IEN\d|INTEN\w*|EA)")
+_MCS51_IE = ("sfr", 0xA8)
+
+
+class Shadows:
+    """The variables in which a selector may keep the number of its bank.
+
+    A model or the selectors' bodies may name them all. If not, any small integer that another
+    file can write is taken for one where it is copied, and everywhere if its name suggests it.
+    """
+
+    def __init__(self, unit: Unit, spaces: AddressSpaces) -> None:
+        windows = spaces.windows.values()
+        self._known: set[Register] = {*spaces.registers, *(window.shadow for window in windows)}
+        self._known.update(name for window in windows for name in names_in(window.read))
+        self._guesses = not all(each.is_whole for each in spaces.evidence.values())
+        copies = {function: list(_copies(function)) for function in unit.functions.values()}
+        to_devices = {
+            root_of(load.operands[0]).symbol
+            for own in copies.values()
+            for target, load in own
+            if isinstance(target, Expr) and is_device(target)
+        }
+        updates = (node for node in unit.nodes() if node.op in STORES and node.text != "=")
+        counters = {node.operands[0].symbol for node in updates} - to_devices - {None}
+        self.saves: set[Expr] = set()  # the loads that may copy the bank's number
+        self.restores: set[Expr] = set()  # the stores that may put it back
+        for function, own in copies.items():
+            loads = [
+                (target, load)
+                for target, load in own
+                if self.is_named(load.operands[0])
+                or is_device(load.operands[0])
+                or (self._may_be(load.operands[0]) and load.operands[0].symbol not in counters)
+            ]
+            self.saves.update(load for _, load in loads)
+            self.restores.update(_restores(function, loads))
+
+    def is_named(self, lvalue: Expr) -> bool:
+        """Whether it is known to be one, or sounds like one."""
+        if register_of(lvalue) in self._known:
+            return not lvalue.type.space
+        symbol = root_of(lvalue).symbol
+        words = f"{symbol.name} {lvalue.text}" if symbol else ""
+        return self._may_be(lvalue) and bool(_SOUNDS_LIKE_A_SHADOW.search(words))
+
+    def may_hold(self, symbol: Symbol) -> bool:
+        """The same for an object that a pointer leads to."""
+        if symbol.storage is Storage.AUTO or symbol.type.space:
+            return False
+        is_linked = self._guesses and symbol.storage is Storage.EXTERN and not symbol.type.const
+        return symbol.name in self._known or (is_linked and _is_small(symbol.type))
+
+    def _may_be(self, lvalue: Expr) -> bool:
+        symbol, own = root_of(lvalue).symbol, lvalue.type
+        if not (self._guesses and symbol and symbol.storage is Storage.EXTERN):
+            return False
+        is_indexed = lvalue.op is Op.DEREF and lvalue.operands[-1].value is None
+        return _is_small(own) and not (own.space or own.const or is_indexed)
+
+
+def _is_small(own: Type) -> bool:
+    return own.shape is Shape.INTEGER and own.size <= 2
+
+
+def _copies(function: Function) -> Iterator[tuple[Symbol | Expr | None, Expr]]:
+    """Each load whose value is kept outside the banks, with the variable or lvalue it goes to."""
+    values: list[tuple[Symbol | Expr | None, Expr]] = []
+    values += [(d.symbol, d.init) for d in function.declarators if d.init]
+    values += [(None, s.expr) for s in function.statements if s.kind is Kind.RETURN and s.expr]
+    for node in function.nodes:
+        if node.op is Op.ASSIGN and node.text == "=" and not node.operands[0].type.space:
+            values.append((node.operands[0].symbol or node.operands[0], node.operands[1]))
+            values += [(node.operands[0], node.operands[1])] * is_device(node.operands[0])
+        elif node.op is Op.CALL:
+            values += [(None, argument) for argument in node.operands[1:]]
+    for target, value in values:
+        yield from ((target, load) for load in _loads_in(value))
+
+
+def _loads_in(value: Expr) -> Iterator[Expr]:
+    """Those that it is a copy of, but for masks and shifts."""
+    if value.op is Op.LOAD:
+        yield value
+    elif value.op in (Op.CAST, Op.LIST, Op.CONDITIONAL, Op.COMMA) or (
+        value.op is Op.BINARY and value.text in ("&", "|", ">>", "<<")
+    ):
+        for operand in value.operands[value.op is Op.CONDITIONAL :]:
+            yield from _loads_in(operand)
+
+
+def _restores(function: Function, saves: list[tuple[Symbol | Expr | None, Expr]]) -> Iterator[Expr]:
+    """That is how firmware puts a bank back by hand, whatever the register is called."""
+    saved = {(target, register_of(load.operands[0])) for target, load in saves if target}
+    for node in function.nodes if saved else ():
+        if node.op is Op.ASSIGN and (register := register_of(node.operands[0])) is not None:
+            locals_ = (load.operands[0].symbol for load in _loads_in(node.operands[1]))
+            if any((local, register) in saved for local in locals_):
+                yield node
+
+
+def enables_interrupts(store: Expr, spaces: AddressSpaces, target: Target) -> bool:
+    """Whether a store may turn interrupts on or off. Assembly may as well, like all else."""
+    lvalue = store.operands[0]
+    symbol, where = root_of(lvalue).symbol, register_of(lvalue)
+    if not is_device(lvalue):
+        return False
+    if symbol and (
+        _ENABLES_INTERRUPTS.fullmatch(symbol.name)
+        or any(symbol.name == cell.window.interrupt_enable for cell in spaces.device.cells)
+    ):
+        return True
+    if target.family == "mcs51" and isinstance(where, int):
+        return _MCS51_IE in bytes_of(symbol, where, lvalue.type.size)
+    return target.family == "sm83" and where in (0xFF, 0xFFFF)

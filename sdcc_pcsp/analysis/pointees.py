@@ -1,0 +1,205 @@
+"""What a pointer may lead to, and the abstract memory that holds such pointers."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from enum import IntEnum, auto
+from typing import NamedTuple
+
+from sdcc_pcsp.frontend.tree import Expr, Function, Storage, Symbol
+from sdcc_pcsp.frontend.types import Space, size_of
+
+_LARGEST_OFFSET = 256  # in an object of unknown size
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """Whatever the caller passed. The variable arguments are one more parameter."""
+
+    function: Function
+    position: int
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """Somewhere that we cannot follow.
+
+    `channel` names the parameter, result or global by which another file gave the pointer.
+    """
+
+    channel: str = ""
+    is_argument: bool = False
+    is_member: bool = False
+
+    def at(self, offset: int | None) -> "Unknown":
+        """For a pointer that is stored there. Channels go one level deep."""
+        if not self.channel or self.is_member or offset is None or offset < 0:
+            return Unknown()
+        return Unknown(f"pointer_{offset}_in_{self.channel}", is_member=True)
+
+
+# An Expr is a literal or the call that allocates; a Function stands for its variable arguments.
+Base = Symbol | Expr | Function | Parameter | Unknown
+
+
+class Provenance(IntEnum):
+    """How an address came to lose its bank."""
+
+    IMPLICIT = auto()
+    CAST = auto()
+    GUESSED = auto()  # it was given to an unseen function, which may have returned it
+
+
+class Pointee(NamedTuple):
+    """A place in an object. All the elements of an array have the offset of its first."""
+
+    base: Base
+    offset: int | None = 0  # None for anywhere in it
+    space: Space | None = None
+    provenance: Provenance = Provenance.IMPLICIT
+
+    def plus(self, distance: int | None) -> "Pointee":
+        if distance == 0 or self.offset is None:
+            return self
+        if isinstance(self.base, Unknown) and (self.base.is_member or not self.base.channel):
+            return self
+        size = size_of(self.base.type) if isinstance(self.base, Symbol) else None
+        if distance is None or not 0 <= self.offset + distance < (size or _LARGEST_OFFSET):
+            return self._replace(offset=None)
+        return self._replace(offset=self.offset + distance)
+
+    def standing_for(self, actual: "Pointee") -> "Pointee":
+        """Of a parameter: where it leads if the argument leads to `actual`."""
+        provenance = max(self.provenance, actual.provenance)
+        moved = actual.plus(self.offset)
+        return Pointee(moved.base, moved.offset, self.space or actual.space, provenance)
+
+
+Pointees = frozenset[Pointee]
+NOWHERE: Pointees = frozenset()
+
+
+class Memory:
+    """Sets that only grow. Whoever reads one is put in `stale` when it does.
+
+    `sent` has each bank whose address goes to other files, with the channel that it takes.
+    """
+
+    def __init__(self) -> None:
+        self.reader: Function | None = None
+        self.stale: dict[Function | None, None] = {}
+        self.sent: set[tuple[str, Space]] = set()
+        self._sets: dict[Hashable, Pointees] = {}
+        self._cells: dict[Base, dict[int | None, Pointees]] = defaultdict(dict)
+        self._escaped: dict[Base, tuple[Unknown, int | None]] = {}
+        self._readers: dict[Hashable, dict[Function | None, None]] = defaultdict(dict)
+
+    def get(self, key: Hashable) -> Pointees:
+        """A set that is no part of an object: arguments, results, the value of a definition."""
+        self._readers["set", key][self.reader] = None
+        return self._sets.get(key, NOWHERE)
+
+    def add(self, key: Hashable, pointees: Pointees) -> None:
+        if not pointees <= (known := self._sets.get(key, NOWHERE)):
+            self._sets[key] = known | pointees
+            self.stale |= self._readers["set", key]
+
+    def concrete(self, pointees: Pointees) -> Pointees:
+        """With all the arguments of each parameter in its place."""
+        if not any(isinstance(each.base, Parameter) for each in pointees):
+            return pointees
+        found: set[Pointee] = set()
+        for each in pointees:
+            if isinstance(each.base, Parameter):
+                found.update(map(each.standing_for, self.get(each.base)))
+            else:
+                found.add(each)
+        return frozenset(found)
+
+    def load(self, places: Pointees, *, is_pointer: bool) -> Pointees:
+        found = NOWHERE
+        for place in self.concrete(places):
+            for offset, held in self._read(place.base):
+                if None in (offset, place.offset) or offset == place.offset:
+                    is_own = self._is_own(place.base) and place in places
+                    found |= held if is_own else self.concrete(held)
+            if is_pointer and (writer := self._other_writer(place)):
+                found |= {Pointee(writer)}
+        return found
+
+    def store(self, places: Pointees, value: Pointees) -> None:
+        for place in self.concrete(places) if value else ():
+            base = place.base
+            held = value if self._is_own(base) and place in places else self.concrete(value)
+            if outside := self._outside(place):
+                self.send(held, outside)
+            known = self._cells[base].get(place.offset, NOWHERE)
+            if not (isinstance(base, Unknown) or held <= known):
+                self._cells[base][place.offset] = known | held
+                self.stale |= self._readers[base]
+
+    def copy(self, to: Pointees, origins: Pointees, size: int | None) -> None:
+        for origin in self.concrete(origins):
+            for offset, held in self._read(origin.base):
+                distance = _distance(origin.offset, offset)
+                if distance is None or 0 <= distance < (size or distance + 1):
+                    is_own = self._is_own(origin.base) and origin in origins
+                    places = frozenset(place.plus(distance) for place in to)
+                    self.store(places, held if is_own else self.concrete(held))
+            if self._other_writer(origin):
+                self.store(frozenset(p.plus(None) for p in to), frozenset({Pointee(Unknown())}))
+
+    def send(self, pointees: Pointees, to: Unknown, *, writable: bool = True) -> None:
+        """Hand pointers to code that we cannot see, and with them all that they lead to."""
+        pending = [(each, to) for each in self.concrete(pointees)]
+        seen = set(pending)
+        for each, receiver in pending:
+            if each.space and receiver.channel and each.provenance is not Provenance.GUESSED:
+                self.sent.add((receiver.channel, each.space))
+            if (writable or receiver is not to) and each.base not in self._escaped:
+                self._escaped[each.base] = receiver, each.offset
+                self.stale |= self._readers[each.base]
+            held = {
+                (inner, receiver.at(_distance(each.offset, offset)))
+                for offset, pointees in self._read(each.base)
+                for inner in self.concrete(pointees)
+            } - seen
+            seen |= held
+            pending += held
+
+    def contents(self, places: Iterable[Pointee]) -> Pointees:
+        """The pointers that are anywhere in these objects."""
+        held = (pointees for place in places for _, pointees in self._read(place.base))
+        return self.concrete(NOWHERE.union(*held))
+
+    def _read(self, base: Base) -> list[tuple[int | None, Pointees]]:
+        self._readers[base][self.reader] = None
+        return list(self._cells[base].items())
+
+    def _is_own(self, base: Base) -> bool:
+        """Whether it lives no longer than the parameters of the function that is being read."""
+        if isinstance(base, Symbol) and self.reader:
+            return base.storage is Storage.AUTO and base.owner == self.reader.name
+        return base is self.reader
+
+    def _outside(self, place: Pointee) -> Unknown | None:
+        """How other files reach a place, if they can."""
+        base = place.base
+        if isinstance(base, Unknown):
+            return base.at(place.offset)
+        if isinstance(base, Symbol) and base.storage is Storage.EXTERN:
+            whole = Unknown(base.name)
+            return whole if base.type.is_scalar else whole.at(place.offset)
+        if base in self._escaped:
+            receiver, start = self._escaped[base]
+            return receiver.at(_distance(start, place.offset))
+        return None
+
+    def _other_writer(self, place: Pointee) -> Unknown | None:
+        base = place.base
+        is_constant = isinstance(base, Symbol) and base.defined and base.type.const
+        return None if is_constant else self._outside(place)
+
+
+def _distance(start: int | None, end: int | None) -> int | None:
+    return None if start is None or end is None else end - start

@@ -1,0 +1,101 @@
+"""Where a file uses plain pointers, and the banks that points-to analysis finds behind them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sdcc_pcsp.analysis.pointees import NOWHERE, Pointee, Pointees, Provenance
+from sdcc_pcsp.analysis.points_to import PointsTo
+from sdcc_pcsp.analysis.spaces import AddressSpaces
+from sdcc_pcsp.frontend.expressions import signature
+from sdcc_pcsp.frontend.lvalues import root_of
+from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Function, Op, Symbol, Unit
+from sdcc_pcsp.frontend.types import Shape
+from sdcc_pcsp.target.segments import is_constant
+from sdcc_pcsp.target.windows import Bank
+
+
+class Use(NamedTuple):
+    """An access through a plain pointer, or a call that passes some."""
+
+    function: Function
+    node: Expr
+    pointers: dict[int, Pointees]  # by argument; an access has one
+    # What a callee could reach in other ways: addresses as numbers, and pointers in its objects.
+    indirect: Pointees = NOWHERE
+
+
+def is_plain_access(node: Expr) -> bool:
+    lvalue = node.operands[0] if node.op in ACCESSES else None
+    return lvalue is not None and not lvalue.type.space and root_of(lvalue).op is Op.DEREF
+
+
+def find_uses(function: Function, points_to: PointsTo) -> Iterator[Use]:
+    memory = points_to.memory
+    for node in function.nodes:
+        if is_plain_access(node):
+            yield Use(function, node, {0: points_to.places[node.operands[0]]})
+        elif node.op is Op.CALL and any(values := points_to.arguments[node]):
+            pointers, indirect = {}, NOWHERE
+            for position, argument in enumerate(node.operands[1:]):
+                own, value = argument.type, values[position]
+                if own.shape is Shape.POINTER and not takes_bank(node, position):
+                    pointers[position] = value
+                elif own.shape is Shape.INTEGER and own.size > 1:
+                    indirect |= memory.concrete(value)
+                if not own.is_arithmetic:
+                    indirect |= memory.contents(memory.concrete(value))
+            yield Use(function, node, pointers, indirect)
+
+
+def takes_bank(call: Expr, position: int) -> bool:
+    """Whether the parameter's type says which bank, so that the callee selects it."""
+    parameters = signature(call.operands[0]).parameters or ()
+    return position < len(parameters) and parameters[position].pointee_space is not None
+
+
+class Origins:
+    """Names the banks behind pointers, for the analysis and for its messages.
+
+    `resident` is the bank that holds the file's own constants, if that can be switched out.
+    """
+
+    def __init__(
+        self, unit: Unit, spaces: AddressSpaces, points_to: PointsTo, resident: Bank | None
+    ) -> None:
+        self._unit, self._spaces, self._points_to = unit, spaces, points_to
+        self.resident = resident
+
+    def bank_of(self, pointee: Pointee) -> Bank | None:
+        if pointee.space:
+            return self._spaces.bank_of(pointee.space)
+        base = pointee.base
+        if isinstance(base, Symbol):
+            return self.resident if base.defined and is_constant(base) else None
+        return self.resident if isinstance(base, Expr) and base.op is Op.STRING else None
+
+    def by_bank(self, pointees: Pointees, window: str) -> dict[Bank, list[Pointee]]:
+        found: dict[Bank, list[Pointee]] = {}
+        for each in self._points_to.memory.concrete(pointees):
+            if (bank := self.bank_of(each)) and bank.window == window:
+                found.setdefault(bank, []).append(each)
+        return dict(sorted(found.items()))
+
+    def sure(self, pointees: Pointees, window: str) -> dict[Bank, list[Pointee]]:
+        """Less those that are only a guess."""
+        found = {
+            bank: [each for each in own if each.provenance is not Provenance.GUESSED]
+            for bank, own in self.by_bank(pointees, window).items()
+        }
+        return {bank: own for bank, own in found.items() if own}
+
+    def describe(self, banks: dict[Bank, list[Pointee]], conjunction: str) -> str:
+        """Such as `'a' in bank0 (main.c:3) or 'b' in bank1 (main.c:7)`."""
+        tokens, parts = self._unit.tokens, []
+        for bank, own in banks.items():
+            known = (self._points_to.origins.get(each.base) for each in own)
+            if origin := min(filter(None, known), key=lambda node: node.first, default=None):
+                name = self._unit.quote(root_of(origin.operands[0]))
+                parts.append(f"'{name}' in {bank.name} ({tokens.location(origin.first)})")
+            else:
+                parts.append(f"an object in {bank.name}")
+        return f" {conjunction} ".join(parts)

@@ -1,0 +1,319 @@
+"""Points-to analysis of one file: inclusion-based, and sensitive to members.
+
+It is sensitive to flow for named pointers, by their reaching definitions. It is sensitive to
+context for a function's own parameters, which stay symbols until they are stored where they outlive
+the call. Integers carry addresses too. The value of a struct is the places that it was read from.
+"""
+
+from collections.abc import Sequence
+
+from sdcc_pcsp.analysis import library
+from sdcc_pcsp.analysis.definitions import Definition, is_private, reaching_definitions
+from sdcc_pcsp.analysis.evaluation import GraphOf
+from sdcc_pcsp.analysis.pointees import (
+    NOWHERE,
+    Base,
+    Memory,
+    Parameter,
+    Pointee,
+    Pointees,
+    Provenance,
+    Unknown,
+)
+from sdcc_pcsp.frontend.constants import COMPARISONS
+from sdcc_pcsp.frontend.expressions import signature
+from sdcc_pcsp.frontend.initialisers import lay_out, offset_at
+from sdcc_pcsp.frontend.tree import Expr, Function, Kind, Op, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.types import UNKNOWN, Shape, Type, offset_of, size_of
+
+_POINTERS = (Shape.POINTER, Shape.UNKNOWN)
+_ANYWHERE = frozenset({Pointee(Unknown())})
+
+
+class PointsTo:
+    """`places` has where each lvalue may lie, and `arguments` the values that each call passes.
+
+    `origins` has the first expression that takes the address of each object.
+    """
+
+    def __init__(self, unit: Unit, graph_of: GraphOf) -> None:
+        self._unit = unit
+        self.memory = memory = Memory()
+        self.places: dict[Expr, Pointees] = {}
+        self.arguments: dict[Expr, list[Pointees]] = {}
+        self.callees: dict[Expr, list[Symbol]] = {}  # that a call is known to reach
+        self.origins: dict[Base, Expr] = {}
+        self._open_calls: set[Expr] = set()
+        self._reaching: dict[Expr, list[Definition]] = {}
+        for function in unit.functions.values():
+            self._reaching |= reaching_definitions(function, graph_of)
+        self._followed = {node.operands[0].symbol for node in self._reaching}
+        memory.stale = dict.fromkeys([None, *unit.functions.values()])
+        while memory.stale:
+            for reader in list(memory.stale):
+                del memory.stale[reader]
+                memory.reader = reader
+                if reader:
+                    self._function(reader)
+                else:
+                    self._statics()
+
+    def may_call_others(self, call: Expr) -> bool:
+        """Than its `callees`."""
+        return call in self._open_calls
+
+    def _statics(self) -> None:
+        for statement in self._unit.statics:
+            for each in statement.declarators:
+                if each.init and each.symbol.storage is not Storage.AUTO:
+                    self._initialise(_whole(each.symbol), each.symbol.type, each.init)
+
+    def _function(self, function: Function) -> None:
+        memory, symbol = self.memory, function.symbol
+        is_linked = symbol.storage is Storage.EXTERN
+        for position, parameter in enumerate([*function.parameters, None]):
+            formal = Parameter(function, position)
+            own = parameter.type if parameter else UNKNOWN
+            if not symbol.is_private and not own.is_arithmetic:
+                outside = _argument_channel(symbol, position) if is_linked else Unknown()
+                memory.add(formal, frozenset({Pointee(outside)}))
+            if own.size != 1 or own.shape is Shape.POINTER:
+                place = _whole(parameter) if parameter else frozenset({Pointee(function, None)})
+                self._assign(place, own, frozenset({Pointee(formal)}))
+        for statement in function.statements:
+            for each in statement.declarators:
+                if each.init and each.symbol.storage is Storage.AUTO:
+                    self._initialise_local(each.symbol, each.init)
+            if statement.kind is Kind.RETURN and statement.expr:
+                result = self._converted(statement.expr, symbol.type.inner)
+                memory.add(function, result)
+                if not symbol.is_private:
+                    memory.send(result, _result_channel(symbol) if is_linked else Unknown())
+            elif statement.kind is not Kind.CASE:
+                for expr in filter(None, (statement.expr, statement.step)):
+                    self._value(expr)
+
+    def _initialise_local(self, symbol: Symbol, init: Expr) -> None:
+        if symbol in self._followed and init.op is not Op.LIST:
+            self._define(init, symbol, _whole(symbol), self._converted(init, symbol.type))
+        else:
+            self._initialise(_whole(symbol), symbol.type, init)
+
+    def _initialise(self, places: Pointees, own: Type, init: Expr) -> None:
+        layout = lay_out(own, init)
+        for number, (part, expr) in enumerate(layout.values):
+            if part.shape is not Shape.ARRAY and (value := self._converted(expr, part)):
+                is_placed = len(layout.paths) == len(layout.values)
+                offset = offset_at(layout.paths[number]) if is_placed else None
+                self._assign(frozenset(place.plus(offset) for place in places), part, value)
+
+    def _assign(self, places: Pointees, own: Type, value: Pointees) -> None:
+        if own.shape is Shape.RECORD:
+            self.memory.copy(places, value, size_of(own))
+        else:
+            self.memory.store(places, value)
+
+    def _define(self, node: Expr, symbol: Symbol | None, places: Pointees, value: Pointees) -> None:
+        self.memory.add(node, value)
+        if not (symbol and is_private(symbol)):
+            self.memory.store(places, value)
+
+    def _place(self, lvalue: Expr) -> Pointees:
+        if lvalue.op is Op.NAME and lvalue.symbol:
+            is_rest = lvalue.symbol.name == "__va_start"
+            found = self._variable_arguments() if is_rest else _whole(lvalue.symbol)
+        elif lvalue.op is Op.DEREF:
+            found, *_ = [self._value(operand) for operand in lvalue.operands]
+        elif lvalue.op is Op.MEMBER:
+            record = lvalue.operands[0]
+            offset = offset_of(record.type, lvalue.text)
+            found = frozenset(place.plus(offset) for place in self._place(record))
+        elif lvalue.op in (Op.STRING, Op.COMPOUND):
+            found = frozenset({Pointee(lvalue, 0, lvalue.type.space)})
+            if lvalue.op is Op.COMPOUND:
+                self._initialise(found, lvalue.type, lvalue.operands[0])
+        else:
+            found = self._value(lvalue)
+        self.places[lvalue] = found
+        return found
+
+    def _variable_arguments(self) -> Pointees:
+        function = self.memory.reader
+        return frozenset({Pointee(function, None)}) if function else _ANYWHERE
+
+    def _value(self, node: Expr) -> Pointees:
+        value = self._plain_value(node)
+        if space := node.type.pointee_space:
+            return frozenset(each._replace(space=space) for each in value or _ANYWHERE)
+        return value
+
+    def _plain_value(self, node: Expr) -> Pointees:
+        op, operands = node.op, node.operands
+        if op is Op.LOAD:
+            return self._held(node, self._place(operands[0]))
+        if op is Op.ADDRESS:
+            places = self._place(operands[0])
+            for place in places:
+                self.origins.setdefault(place.base, node)
+            return places
+        if op in (Op.ASSIGN, Op.INCREMENT):
+            return self._stored(node)
+        if op is Op.CAST:
+            return self._cast(node)
+        if op is Op.CALL:
+            return self._call(node)
+        if op is Op.NAME:  # a function that is called
+            return self._place(node)
+        values = [self._value(operand) for operand in operands]
+        if op is Op.COMMA:
+            return values[-1]
+        if op is Op.CONDITIONAL:
+            return values[1] | values[2]
+        if op not in (Op.UNARY, Op.BINARY) or node.text in ("!", *COMPARISONS):
+            return NOWHERE
+        pointers = [v for v, o in zip(values, operands, strict=True) if o.type.shape in _POINTERS]
+        return NOWHERE if len(pointers) > 1 else NOWHERE.union(*pointers or values)
+
+    def _held(self, access: Expr, places: Pointees) -> Pointees:
+        if access.type.shape is Shape.RECORD:
+            return places
+        found = NOWHERE
+        for definition in self._reaching.get(access, [None]):
+            if definition:
+                found |= self.memory.get(definition)
+            else:
+                found |= self.memory.load(places, is_pointer=access.type.shape in _POINTERS)
+        return found
+
+    def _stored(self, node: Expr) -> Pointees:
+        target, places = node.operands[0], self._place(node.operands[0])
+        if node.text == "=":
+            value = self._converted(node.operands[1], node.type)
+        else:
+            added = NOWHERE.union(*[self._value(operand) for operand in node.operands[1:]])
+            value = self._held(node, places) | (added if node.type.is_arithmetic else NOWHERE)
+        if node in self._reaching:
+            self._define(node, target.symbol, places, value)
+        elif node.text == "=" or node.type.is_arithmetic:
+            self._assign(places, node.type, value)
+        return value
+
+    def _cast(self, node: Expr) -> Pointees:
+        operand, function = node.operands[0], self.memory.reader
+        value = self._converted(operand, node.type)
+        last = function.parameters[-1:] if function and function.symbol.type.variadic else ()
+        # Before 4.6, `va_start` casts the address of the last parameter.
+        if operand.op is Op.ADDRESS and operand.operands[0].symbol in last:
+            return self._variable_arguments()
+        if operand.type.pointee_space != node.type.pointee_space:
+            return frozenset(each._replace(provenance=Provenance.CAST) for each in value)
+        return value
+
+    def _converted(self, expr: Expr, target: Type) -> Pointees:
+        value, given = self._value(expr), expr.type
+        if target.shape is Shape.POINTER and given.is_arithmetic and expr.value != 0:
+            return value | _ANYWHERE
+        if _is_to_bytes(target) and not _is_to_bytes(given):
+            return frozenset(each.plus(None) for each in value)
+        return NOWHERE if target.shape is Shape.VOID or target.name == "_Bool" else value
+
+    def _call(self, call: Expr) -> Pointees:
+        callee, *given = call.operands
+        types = [*(signature(callee).parameters or ()), *[UNKNOWN] * len(given)]
+        arguments = [self._converted(*pair) for pair in zip(given, types, strict=False)]
+        self.arguments[call] = arguments
+        bases = [each.base for each in self.memory.concrete(self._value(callee))]
+        known = [b for b in bases if isinstance(b, Symbol) and b.type.shape is Shape.FUNCTION]
+        self.callees[call] = known
+        result = NOWHERE
+        for symbol in known:
+            body = self._unit.functions.get(symbol.name)
+            if body:
+                result |= self._enter(body, arguments)
+            elif symbol.name in library.PURE or symbol.name in library.HOOKS:
+                result |= self._library(call, library.plain_name(symbol.name), arguments)
+            if not (body or symbol.name in library.PURE) or symbol.has("__naked"):
+                result |= self._unseen(call, symbol, arguments, types)
+        if len(known) < len(bases):
+            self._open_calls.add(call)
+            result |= self._unseen(call, None, arguments, types)
+        return result
+
+    def _enter(self, body: Function, arguments: Sequence[Pointees]) -> Pointees:
+        bound: dict[Base, Pointees] = {}
+        for position, value in enumerate(arguments):
+            formal = Parameter(body, min(position, len(body.parameters)))
+            bound[formal] = bound.get(formal, NOWHERE) | value
+            self.memory.add(formal, self.memory.concrete(value))
+        result: set[Pointee] = set()
+        for each in self.memory.get(body):
+            if isinstance(each.base, Parameter):
+                result.update(map(each.standing_for, bound.get(each.base, ())))
+            else:
+                result.add(each)
+        return frozenset(result)
+
+    def _library(self, call: Expr, name: str, arguments: Sequence[Pointees]) -> Pointees:
+        first, second, *_ = *arguments, NOWHERE, NOWHERE
+        if name in library.COPY_MEMORY:
+            self.memory.copy(first, second, call.operands[-1].value)
+        elif name in library.STORE_THE_END:
+            self.memory.store(second, first)
+        elif name == "strtok":
+            self.memory.add(name, self.memory.concrete(first))
+            return first if call.operands[1].value != 0 else self.memory.get(name)
+        if name in library.ALLOCATE:
+            allocated = frozenset({Pointee(call)})
+            self.memory.copy(allocated, first if name == "realloc" else NOWHERE, None)
+            return allocated
+        return first if call.type.shape is Shape.POINTER else NOWHERE
+
+    def _unseen(
+        self, call: Expr, symbol: Symbol | None, values: Sequence[Pointees], types: Sequence[Type]
+    ) -> Pointees:
+        memory, name = self.memory, symbol.name if symbol else ""
+        if name in library.HOOKS:
+            return NOWHERE
+        if name in library.CALL_BACK:
+            *data, comparers = values
+            for each in memory.concrete(comparers):
+                if isinstance(each.base, Symbol) and each.base.name in self._unit.functions:
+                    array = data[name == "bsearch"]
+                    self._enter(self._unit.functions[each.base.name], [data[0], array])
+            return data[1] if name == "bsearch" else NOWHERE
+        fixed = len(symbol.type.parameters or values) if symbol else 0
+        guessed: set[Pointee] = set()
+        for position, (value, own) in enumerate(zip(values, types, strict=False)):
+            channel = _argument_channel(symbol, min(position, fixed)) if symbol else Unknown()
+            if call.operands[position + 1].type.shape is Shape.RECORD:
+                memory.send(memory.contents(memory.concrete(value)), Unknown())
+            elif not call.operands[position + 1].type.is_arithmetic:
+                memory.send(value, channel, writable=not own.inner.const)
+            if own.shape is call.type.shape is Shape.POINTER and _are_alike(own, call.type):
+                guessed.update(each._replace(provenance=Provenance.GUESSED) for each in value)
+        if call.type.is_arithmetic:
+            return NOWHERE
+        return frozenset({Pointee(_result_channel(symbol) if symbol else Unknown()), *guessed})
+
+
+def _whole(symbol: Symbol) -> Pointees:
+    return frozenset({Pointee(symbol, 0, symbol.type.space)})
+
+
+def _argument_channel(function: Symbol, position: int) -> Unknown:
+    return Unknown(f"argument_{position + 1}_of_{function.name}", is_argument=True)
+
+
+def _result_channel(function: Symbol) -> Unknown:
+    return Unknown(f"result_of_{function.name}")
+
+
+def _is_to_bytes(pointer: Type) -> bool:
+    """Such a pointer may step through any part of an object."""
+    inner = pointer.inner
+    return pointer.shape is Shape.POINTER and inner.shape is Shape.INTEGER and inner.size == 1
+
+
+def _are_alike(one: Type, other: Type) -> bool:
+    ends = one.inner, other.inner
+    return Shape.VOID in (end.shape for end in ends) or len({(e.size, e.tag) for e in ends}) == 1

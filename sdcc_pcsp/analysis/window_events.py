@@ -1,0 +1,190 @@
+"""What each node of a file does to one window, in the terms of `source_banks`."""
+
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from sdcc_pcsp.analysis import library
+from sdcc_pcsp.analysis.call_graph import CallGraph, is_direct
+from sdcc_pcsp.analysis.code_banks import CodeBanks
+from sdcc_pcsp.analysis.evaluation import GraphOf
+from sdcc_pcsp.analysis.observers import Shadows
+from sdcc_pcsp.analysis.pointer_uses import Use
+from sdcc_pcsp.analysis.points_to import PointsTo
+from sdcc_pcsp.analysis.source_banks import (
+    ENTRY,
+    NOTHING,
+    UNSEEN,
+    Cause,
+    Event,
+    Events,
+    SourceBanks,
+)
+from sdcc_pcsp.analysis.spaces import AddressSpaces
+from sdcc_pcsp.frontend.lvalues import is_device
+from sdcc_pcsp.frontend.tree import ACCESSES, STORES, Expr, Function, Op, Symbol, Unit
+from sdcc_pcsp.target.ports import Target
+from sdcc_pcsp.target.windows import Bank
+
+_BY_HAND = frozenset({Event(Cause.BY_HAND)})
+_MAY_CHANGE = frozenset({ENTRY, UNSEEN})
+
+
+@dataclass(frozen=True, eq=False)
+class WindowEvents:
+    """`keeping` names the functions that are known to return with the bank that they found."""
+
+    window: str
+    unit: Unit
+    target: Target
+    spaces: AddressSpaces
+    code: CodeBanks
+    points_to: PointsTo
+    shadows: Shadows
+    graph_of: GraphOf
+    keeping: Container[str]
+
+    @property
+    def holds_code(self) -> bool:
+        return self.window in self.code.windows
+
+    def runs_in_window(self, function: Function) -> bool:
+        own = self.code.resident
+        return own is not None and own.window == self.window and self.code.is_banked(function)
+
+    def switches_in(self, call: Expr) -> bool:
+        """Whether the callee runs from a bank of this window, so that no other can be lent it."""
+        if not (self.holds_code and call.callee):
+            return False
+        body = self.unit.callee(call)
+        return self.runs_in_window(body) if body else call.callee.has("__banked")
+
+    def body_of(self, node: Expr) -> Function | None:
+        return self._body(node.callee) if node.callee else None
+
+    def reached(self, function: Function) -> set[Function]:
+        return set(self.graph.reached(function))
+
+    def is_opaque(self, function: Function) -> bool:
+        """Whether it may use its arguments in ways that its C does not show."""
+        return function.symbol.type.variadic or any(n.op is Op.ASSEMBLY for n in function.nodes)
+
+    @cached_property
+    def graph(self) -> CallGraph[Function]:
+        callees = self.points_to.callees
+        return CallGraph(
+            {
+                f: filter(
+                    None, (self._body(symbol) for call in f.calls for symbol in callees[call])
+                )
+                for f in self.unit.functions.values()
+            }
+        )
+
+    @cached_property
+    def has_hand_selects(self) -> bool:
+        selectors = self.spaces.by_selector
+        own = (f for f in self.unit.functions.values() if f.name not in selectors)
+        return any(self.selects_by_hand(node) for f in own for node in f.nodes)
+
+    def selects_by_hand(self, node: Expr) -> bool:
+        return any(event.cause is Cause.BY_HAND for event in self._effects.get(node, ()))
+
+    def source_banks(self, needs: Mapping[Expr, Bank], uses: Sequence[Use]) -> SourceBanks:
+        """`needs` has the banks of the plain pointers that are known so far."""
+        watched = {use.node for use in uses}
+        functions = list(dict.fromkeys(use.function for use in uses))
+        if self.has_hand_selects:
+            functions = list(self.unit.functions.values())
+            watched.update(call for function in functions for call in function.calls)
+
+        def effect(node: Expr, leaves: Mapping[Function, Events]) -> Events:
+            events = self._effects.get(node, NOTHING)
+            if bodies := self._bodies.get(node):
+                left = (self._left_by(body, leaves[body]) for body in bodies)
+                events = self._effects.get(node, frozenset()).union(*left)
+            if node in needs and ENTRY in events:
+                events = events - NOTHING | {Event(Cause.ACCESS, needs[node])}
+            return events
+
+        return SourceBanks(self.graph, self.graph_of, effect, watched, functions)
+
+    def called_by_hand(
+        self, source: SourceBanks, needs: Container[Expr]
+    ) -> dict[Function, set[Event]]:
+        """For each function, the selects written by hand that a caller may have in force."""
+        found: dict[Function, set[Event]] = {f: set() for f in self.unit.functions.values()}
+        pending = list(found) if self.has_hand_selects else []
+        while pending:
+            caller = pending.pop()
+            for call in (call for call in caller.calls if call not in needs):
+                events = source.before(call)
+                given = {event for event in events if event.cause is Cause.BY_HAND}
+                given |= found[caller] if ENTRY in events else set()
+                for callee in self._bodies.get(call, ()):
+                    if not given <= found[callee]:
+                        found[callee] |= given
+                        pending.append(callee)
+        return found
+
+    def _left_by(self, body: Function, events: Events) -> Events:
+        """A function that reads the bank and then selects is taken to be putting it back."""
+        if body not in self._savers:
+            return events
+        return frozenset(UNSEEN if event in _BY_HAND else event for event in events)
+
+    def _body(self, symbol: Symbol) -> Function | None:
+        is_plain = is_direct(symbol, self.target) and symbol.name not in self.spaces.by_selector
+        return self.unit.functions.get(symbol.name) if is_plain else None
+
+    @cached_property
+    def _savers(self) -> set[Function]:
+        saves = self.shadows.saves
+        return {f for f in self.unit.functions.values() if not saves.isdisjoint(f.nodes)}
+
+    @cached_property
+    def _bodies(self) -> dict[Expr, list[Function]]:
+        return {
+            call: [body for s in symbols if not self._called(s) and (body := self._body(s))]
+            for call, symbols in self.points_to.callees.items()
+        }
+
+    @cached_property
+    def _effects(self) -> dict[Expr, Events]:
+        """Less those of the functions that we can see."""
+        return {n: events for n in self.unit.nodes() if (events := self._effect(n))}
+
+    def _effect(self, node: Expr) -> Events | None:
+        if node.op is Op.CALL:
+            symbols = self.points_to.callees[node]
+            is_open = not node.callee and self.points_to.may_call_others(node)
+            return frozenset().union(*map(self._called, symbols), _MAY_CHANGE if is_open else ())
+        if node.op not in ACCESSES:
+            return _MAY_CHANGE if node.op is Op.ASSEMBLY else None
+        lvalue = node.operands[0]
+        if bank := self.spaces.bank_of(lvalue.type.space):
+            return frozenset({Event(Cause.ACCESS, bank)}) if bank.window == self.window else None
+        if node.op not in STORES:
+            return None
+        is_written = self.window in self.spaces.windows_written(lvalue)
+        if node in self.shadows.restores:
+            return frozenset({UNSEEN}) if is_written else _MAY_CHANGE
+        if is_written:
+            return _BY_HAND
+        may_select = is_device(lvalue) and not self.spaces.knows_all_registers
+        is_told = all(each.is_whole for each in self.spaces.evidence.values())
+        return NOTHING | {Event(Cause.DEVICE, None, node)} if may_select and not is_told else None
+
+    def _called(self, symbol: Symbol) -> Events:
+        """Empty if its body tells."""
+        name = symbol.name
+        if bank := self.spaces.by_selector.get(name):
+            is_ours = bank.window == self.window
+            return frozenset({Event(Cause.BY_HAND, bank)}) if is_ours else NOTHING
+        if name in self.spaces.selecting_functions(self.window):
+            return _BY_HAND
+        if name in self.keeping or (self.holds_code and self.code.restores(symbol)):
+            return NOTHING
+        if self._body(symbol):
+            return frozenset()
+        return NOTHING if name in library.PURE or name.startswith("__builtin_") else _MAY_CHANGE

@@ -1,0 +1,193 @@
+"""Writes the routines that reach a bank from common code, and put the code bank back.
+
+    out = table[i];        out = common0(&table[i]);
+
+    static char common0(CODE_3 const char *p) { was = BANK; value = *p; BANK = was; return value; }
+
+They get their selects like any other function, and the assembly stage moves them out of the file's
+bank. A guarded function gets the same save at its top, and the restore at each return.
+"""
+
+import re
+
+from sdcc_pcsp.analysis.code_banks import COMMON
+from sdcc_pcsp.emit.c.declarations import Declarations, tags_of
+from sdcc_pcsp.emit.c.text import Patch, Piece, copy, write
+from sdcc_pcsp.emit.handoff import BARRIER
+from sdcc_pcsp.frontend import types
+from sdcc_pcsp.frontend.expressions import signature
+from sdcc_pcsp.frontend.temporaries import holder
+from sdcc_pcsp.frontend.tree import Expr, Function, Kind, Op, Unit
+from sdcc_pcsp.frontend.types import Shape, Type
+from sdcc_pcsp.ir.flow import control_flow
+from sdcc_pcsp.ir.points import InsertionPoint, Position
+from sdcc_pcsp.passes.selects.code_windows import Restore, RestorePlan, Routed
+from sdcc_pcsp.target.ports import Target
+from sdcc_pcsp.target.windows import Bank
+
+_VALUE = "__pcsp_value"
+
+Argument = tuple[Type, list[Piece]]
+
+
+def through_common_code(
+    unit: Unit, plan: RestorePlan, target: Target
+) -> tuple[str, frozenset[str]]:
+    """The new text, and the names of the functions in it that put the bank back."""
+    router = _Router(unit, plan, target)
+    patches = [patch for function in unit.functions.values() for patch in router.patches(function)]
+    for function, restores in plan.guarded.items():
+        patches += _guard(function, restores, unit, router.declarations)
+    names = frozenset({*router.names.values(), *(function.name for function in plan.guarded)})
+    return write(unit.tokens, router.declarations.patches() + patches), names
+
+
+def _save(restores: tuple[Restore, ...]) -> str:
+    saves = (
+        f"unsigned char __pcsp_bank{n} = ({r.read}); " for n, r in enumerate(restores) if r.read
+    )
+    return "".join(saves)
+
+
+def _put_back(restores: tuple[Restore, ...]) -> str:
+    """A volatile store alone would not keep SDCC from moving an ordinary load past it."""
+    writes = (each.write.replace("{bank}", f"__pcsp_bank{n}") for n, each in enumerate(restores))
+    return f"{BARRIER}(); " + "".join(f"{write}; " for write in writes)
+
+
+def _guard(
+    function: Function, restores: tuple[Restore, ...], unit: Unit, declarations: Declarations
+) -> list[Patch]:
+    tokens, body, result = unit.tokens, function.body, function.symbol.type.inner.unqualified()
+    put_back, patches = _put_back(restores), []
+    for statement in (each for each in function.statements if each.kind is Kind.RETURN):
+        pieces: list[Piece] = [f"{{ {put_back}return; }}"]
+        if expr := statement.expr:
+            value = copy(tokens, expr.first, expr.last)
+            pieces = ["{ ", value, f"; {put_back}return; }}"]
+            if result.shape is not Shape.VOID:
+                held = declarations.declare(result, _VALUE, statement.first)
+                pieces = [f"{{ {held} = (", value, f"); {put_back}return {_VALUE}; }}"]
+        patches.append(Patch(statement.first, statement.last, pieces))
+    # SDCC would warn of a store that cannot be reached.
+    flow = control_flow(function)
+    points = (edge.operation.point for edge in flow.payloads if edge and edge.operation)
+    ending = put_back * (InsertionPoint(Position.AFTER, body) in points)
+    whole = copy(tokens, body.first, body.last)
+    return [
+        *patches,
+        Patch(body.first, body.last, [f"{{ {_save(restores)}", whole, f" {ending}}}"]),
+    ]
+
+
+class _Router:
+    def __init__(self, unit: Unit, plan: RestorePlan, target: Target) -> None:
+        self._unit, self._tokens, self._routed = unit, unit.tokens, plan.routed
+        self.declarations = Declarations(unit.tokens)
+        self.names: dict[str, str] = {}  # of the routines, by their text
+        self._definitions: list[Piece] = []
+        self._attributes = " __reentrant" * (target.family in ("mcs51", "hc08"))
+        self._attributes += " __nonbanked" * target.banked_calls
+
+    def patches(self, function: Function) -> list[Patch]:
+        discarded = {expr for statement in function.statements for expr in statement.discarded()}
+        patches, copied = [], set()
+        for node in function.nodes:
+            is_copy = node.op is Op.ASSIGN and node.type.shape is Shape.RECORD
+            source = node.operands[1] if is_copy and node.operands[1].op is Op.LOAD else None
+            routed = self._routed.get(node) or (source and self._routed.get(source))
+            if not routed or node in copied:
+                continue
+            if source:
+                copied.add(source)
+                action, arguments = "*$0 = *$1", [self._address(node), self._address(source)]
+            else:
+                action, arguments = self._call(node) if node.op is Op.CALL else self._access(node)
+            result = types.VOID if node in discarded else holder(node)
+            patches.append(self._patch(node, routed, action, arguments, result))
+        first, definitions, self._definitions = function.first, self._definitions, []
+        opening = Patch(first, first, [*definitions, copy(self._tokens, first, first)])
+        return [*patches, *[opening] * bool(definitions)]
+
+    def _access(self, node: Expr) -> tuple[str, list[Argument]]:
+        lvalue, arguments = node.operands[0], [self._address(node)]
+        place = "(*$0)" if lvalue.type.bits is None else f"$0->{lvalue.text}"
+        if node.op is Op.LOAD:
+            return place, arguments
+        if node.op is Op.INCREMENT:
+            return place + node.text[1:] if node.text[0] == "p" else node.text + place, arguments
+        value = node.operands[1]
+        own = holder(node if node.text == "=" else value)
+        return f"{place} {node.text} $1", [*arguments, (own, self._whole(value))]
+
+    def _address(self, access: Expr) -> Argument:
+        """A bit-field has none, so its struct stands in."""
+        lvalue = access.operands[0]
+        lvalue = lvalue if lvalue.type.bits is None else lvalue.operands[0]
+        own = lvalue.type._replace(tag=None) if lvalue.type.shape is Shape.INTEGER else lvalue.type
+        routed = self._routed.get(access)
+        pointer = self._into(types.pointer_to(own), routed.banks[0] if routed else None)
+        is_arrow = lvalue.op is Op.DEREF and not lvalue.text
+        return pointer, [self._cast(pointer, access) + "&" * (not is_arrow), *self._whole(lvalue)]
+
+    def _call(self, call: Expr) -> tuple[str, list[Argument]]:
+        callee, *given = call.operands
+        declared, banks = signature(callee).parameters or (), self._routed[call].banks
+        arguments: list[Argument] = []
+        passed = []
+        for position, value in enumerate(given):
+            own = declared[position].unqualified() if position < len(declared) else holder(value)
+            if position in banks:
+                pointer = self._into(own, banks[position])
+                arguments.append((pointer, [self._cast(pointer, call), *self._whole(value)]))
+            else:
+                arguments.append((own, self._whole(value)))
+            # SDCC does not promote a variable argument that is written as a cast.
+            is_cast = position in banks or (value.op is Op.CAST and position >= len(declared))
+            passed.append(f"{self._cast(own, call) * is_cast}${position}")
+        name = call.callee.name if call.callee else f"(*${len(arguments)})"
+        arguments += [] if call.callee else [(callee.type, self._whole(callee))]
+        return f"{name}({', '.join(passed)})", arguments
+
+    def _patch(
+        self, node: Expr, routed: Routed, action: str, arguments: list[Argument], result: Type
+    ) -> Patch:
+        used = (result, *(own for own, _ in arguments))
+        is_local = node.callee and node.callee.token > routed.function.first
+        is_local = is_local and node.callee and not node.callee.name.startswith("__builtin_")
+        if is_local or any(
+            tag.token > routed.function.first for own in used for tag in tags_of(own)
+        ):
+            problem = "this needs a routine in common code; declare its types outside the function"
+            raise self._tokens.error(node.first, problem)
+        declare, save, put_back = (
+            self.declarations.declare,
+            _save(routed.restores),
+            _put_back(routed.restores),
+        )
+        parameters = [declare(own, f"${n}", node.first) for n, (own, _) in enumerate(arguments)]
+        head = declare(result, f"@({', '.join(parameters)})", node.first)
+        body = f"{action}; {put_back}"
+        if result.shape is not Shape.VOID:
+            body = f"{declare(result, _VALUE, node.first)}; {_VALUE} = {body}return {_VALUE}; "
+        text = f"static {head}{self._attributes} {{ {save}{body}}} "
+        if text not in self.names:
+            self.names[text] = f"{COMMON}{len(self.names)}"
+            spelled = re.sub(r"(?<!\w)\$(?=\d)", "__pcsp_argument", text)
+            self._definitions.append(spelled.replace("@", self.names[text]))
+        pieces: list[Piece] = [f" {self.names[text]}("]
+        for number, (_, value) in enumerate(arguments):
+            pieces += [", " * bool(number), *value]
+        return Patch(node.first, node.last, [*pieces, ")"])
+
+    def _into(self, pointer: Type, bank: Bank | None) -> Type:
+        if bank is None or pointer.pointee_space:
+            return pointer
+        space = types.VOID._replace(space=self._unit.spaces[bank.name])
+        return pointer._replace(target=pointer.inner.qualified_like(space))
+
+    def _cast(self, to: Type, near: Expr) -> str:
+        return f"({self.declarations.declare(to, '', near.first)})"
+
+    def _whole(self, node: Expr) -> list[Piece]:
+        return ["(", copy(self._tokens, node.first, node.last), ")"]
