@@ -9,7 +9,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from sdcc_pcsp import verify
-from sdcc_pcsp.analysis import external, pointers
+from sdcc_pcsp.analysis import external, pointers, selector_data
 from sdcc_pcsp.analysis.accesses import Accesses, Earlier
 from sdcc_pcsp.analysis.calls import Calls
 from sdcc_pcsp.analysis.external import ExternalSummaries, ExternalSummary
@@ -104,8 +104,11 @@ def translate_unit(
         claims=accesses.claims(),
         common=accesses.code.to_move(),
         confirmed=confirmed,
+        takes_turn=selector_data.takes_turn(
+            unit, target, {each.selector for each in rewritten.objects if each.image}
+        ),
     )
-    needed = bool(handoff.provides) or rewritten.guards or uses_banks(unit)
+    needed = bool(handoff.provides) or rewritten.guards or uses_banks(unit) or handoff.takes_turn
     if managed:
         notices = (*managed.notices, *notices)
         needed |= (

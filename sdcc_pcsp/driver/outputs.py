@@ -7,6 +7,7 @@ import os
 import shlex
 from typing import TYPE_CHECKING
 
+from sdcc_pcsp.driver import last_module
 from sdcc_pcsp.driver.arguments import SOURCE, CommandLine
 from sdcc_pcsp.driver.process import Finished, capture
 from sdcc_pcsp.driver.toolchain import Toolchain
@@ -50,6 +51,8 @@ def assemble(toolchain: Toolchain, line: CommandLine) -> Finished:
 def link(toolchain: Toolchain, line: CommandLine) -> Finished:
     """SDCC puts the module that it has compiled first, and names the image after it."""
     command = [toolchain.sdcc, line.object_file, *line.without((SOURCE, "-x", "--use-stdout"))]
+    if last_module.is_wanted(line, [line.object_file]):
+        return last_module.link(toolchain, line, command)
     return capture(command, toolchain.environ)
 
 

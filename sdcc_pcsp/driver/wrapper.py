@@ -54,11 +54,27 @@ def _dispatch(line: CommandLine) -> int:
             return status
     elif found and found.status:
         return _confirm_failure(toolchain, line, found, stdin)
-    if settings.stats and line.links and line.has(FILE) and not line.has("-E", "-M"):
+    command = [toolchain.sdcc, *line.without(())]
+    links = line.links and line.has(FILE) and not line.has("-E", "-M")
+    if links and settings.stats:
         from sdcc_pcsp.driver.stats import report_link
 
         report_link(line)
-    return process.hand_over([toolchain.sdcc, *line.without(())], toolchain.environ, stdin)
+    if links and not (settings.disable or called_by_ourselves()):
+        from sdcc_pcsp.driver import last_module
+
+        if last_module.is_wanted(line, []):
+            process.treat_termination_as_interrupt()
+            return _show(last_module.link(toolchain, line, command, stdin))
+    return process.hand_over(command, toolchain.environ, stdin)
+
+
+def _show(done: process.Finished) -> int:
+    from sdcc_pcsp.messages import relay
+
+    relay(done.stdout, ["--use-stdout"])
+    relay(done.stderr)
+    return done.status
 
 
 def _needs_a_look(line: CommandLine, settings: Settings, source: str | None) -> bool:
@@ -89,9 +105,7 @@ def _confirm_failure(
     from sdcc_pcsp.messages import relay
 
     done = process.capture([toolchain.sdcc, *line.without(())], toolchain.environ, stdin)
-    relay(done.stdout, ["--use-stdout"])
-    relay(done.stderr)
-    if done.status:
+    if _show(done):
         return done.status
     remove_object(line)
     relay(found.messages, line.flags)

@@ -46,3 +46,4 @@ class Handoff(NamedTuple):
     claims: Mapping[str, int] = {}  # symbols that no other object may give another value
     common: tuple[str, ...] = ()  # functions that are to leave the file's code bank
     confirmed: str = ""  # `code`, in a form that compiles only if SDCC's types are as we expect
+    takes_turn: bool = False  # its start-up code is to be ordered against that of other files

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from sdcc_pcsp.errors import PcspError
 
+# The linker for mcs51 keeps an area in one piece if its name begins so.
+TURNS = "GSBANKS"
+
 
 class Poke(NamedTuple):
     """Stores one byte at start-up, for when there are too few to pay for a copier."""
@@ -20,6 +23,9 @@ class Syntax(NamedTuple):
     A copier is called with its arguments after the call: the destination as a word, two bytes for
     an inner and an outer count that each run down to zero, and then the data. It returns to the
     byte after the data. Start-up code may use every register.
+
+    `last_turn` calls one address from the stack for each byte of the area TURNS, if that area ends
+    at `__pcsp_turn`. It is empty where start-up ends in a return; see `emit.asm.turns`.
     """
 
     area_prefix: str
@@ -31,6 +37,7 @@ class Syntax(NamedTuple):
     pokes: Mapping[str, Poke]
     big_endian: bool
     main_holds_vectors: bool
+    last_turn: str = ""
 
 
 # Plain loads rather than LDIR, which the SM83 lacks and early Rabbits get wrong.
@@ -93,6 +100,56 @@ _HC08_COPIER = """
     jmp ,x
 """
 
+# Has GSFINAL return to `__pcsp_late`. If it is no `ret`, whose code differs between ports, control
+# falls into that routine, which then returns to the byte after its own.
+BEFORE_RETURN = """
+    ld hl, #__pcsp_return
+    ld a, (s__GSFINAL)
+    sub a, (hl)
+    inc hl
+    jr NZ, 00001$
+    ld hl, #__pcsp_late
+00001$:
+    push hl
+    jp Z, __pcsp_filled
+"""
+
+# These count in one byte, and so serve up to 256 modules.
+_HC08_LAST_TURN = f"""
+    lda #s_{TURNS}
+    add #l_{TURNS}
+    cmp #__pcsp_turn
+    bne 00002$
+    lda #l_{TURNS}
+00001$:
+    pulh
+    pulx
+    psha
+    jsr ,x
+    pula
+    dbnza 00001$
+00002$:
+"""
+
+_MCS51_LAST_TURN = f"""
+    mov a,#s_{TURNS}
+    add a,#l_{TURNS}
+    cjne a,#__pcsp_turn,00003$
+    mov b,#l_{TURNS}
+00001$:
+    pop dph
+    pop dpl
+    push b
+    lcall 00002$
+    pop b
+    djnz b,00001$
+    sjmp 00003$
+00002$:
+    clr a
+    jmp @a+dptr
+00003$:
+"""
+
 _MCS51_FETCH = """
     clr a
     movc a,@a+dptr
@@ -145,7 +202,16 @@ _Z80 = Syntax(
     main_holds_vectors=False,
 )
 _HC08 = Syntax(
-    "", "GSINIT", "jsr", "jmp", "rts", _HC08_COPIERS, _HC08_POKES, True, main_holds_vectors=True
+    "",
+    "GSINIT",
+    "jsr",
+    "jmp",
+    "rts",
+    _HC08_COPIERS,
+    _HC08_POKES,
+    True,
+    main_holds_vectors=True,
+    last_turn=_HC08_LAST_TURN,
 )
 _MCS51 = Syntax(
     "",
@@ -157,6 +223,7 @@ _MCS51 = Syntax(
     _MCS51_POKES,
     False,
     main_holds_vectors=True,
+    last_turn=_MCS51_LAST_TURN,
 )
 
 _PORTS = {
@@ -181,7 +248,8 @@ def assembler_options(debug: bool) -> str:
 def syntax_for(port: str, flags: Sequence[str] = ()) -> Syntax:
     syntax = _look_up(port)[1]
     if syntax is _MCS51 and "--acall-ajmp" in flags:
-        return syntax._replace(call="acall", jump="ajmp")
+        last_turn = syntax.last_turn.replace("lcall", "acall")
+        return syntax._replace(call="acall", jump="ajmp", last_turn=last_turn)
     return syntax
 
 

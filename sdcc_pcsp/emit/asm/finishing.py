@@ -30,7 +30,7 @@ def finish_assembly(assembly: str, handoff: Handoff, syntax: Syntax) -> str:
         lines = share_saves(lines, called)
     lines = name_selects(lines, handoff.selects, syntax)
     lines, placed = move_objects(lines, handoff.objects, syntax)
-    lines = add_startup(lines, handoff.objects, placed, syntax)
+    lines = add_startup(lines, handoff, placed, syntax)
     lines += [f"{name} == 0" for name in handoff.provides]
     lines += [f"{name} == {value}" for name, value in handoff.claims.items()]
     lines += [f"\t.globl {name}" for name in handoff.requires]

@@ -13,6 +13,8 @@
 The images move here because SDCC put them with the file's constants, which may be in a ROM bank
 that is not mapped at start-up. The copier stays here as well: in HOME it would displace the
 interrupt vectors whenever this module is linked before the one with `main`.
+
+If a selector may use another module's data, all this waits for its turn: see `emit.asm.turns`.
 """
 
 import re
@@ -30,7 +32,8 @@ from sdcc_pcsp.emit.asm.lines import (
     unexpected,
     without,
 )
-from sdcc_pcsp.emit.handoff import BankedObject
+from sdcc_pcsp.emit.asm.turns import indented, take_turn
+from sdcc_pcsp.emit.handoff import BankedObject, Handoff
 from sdcc_pcsp.errors import PcspError
 from sdcc_pcsp.target.assemblers import Syntax
 
@@ -57,15 +60,16 @@ def startup_stub(objects: Sequence[BankedObject]) -> str:
 
 
 def add_startup(
-    lines: Sequence[str], objects: Sequence[BankedObject], placed: Sequence[Placed], syntax: Syntax
+    lines: Sequence[str], handoff: Handoff, placed: Sequence[Placed], syntax: Syntax
 ) -> list[str]:
-    selectors = _selectors(objects)
-    if not selectors:
-        return list(lines)
-    lines, calls = _lift_calls(lines, selectors)
-    runs = _runs(placed, Symbols(lines))
+    selectors = _selectors(handoff.objects)
+    lines, calls = _lift_calls(lines, selectors) if selectors else (list(lines), {})
+    runs = _runs(placed, Symbols(lines)) if selectors else []
     if not runs:
-        return lines
+        if not (handoff.takes_turn and syntax.last_turn and _has_startup_code(lines, syntax)):
+            return lines
+        at = _end_of_startup(lines, syntax)
+        return lines[:at] + take_turn((), (), syntax) + lines[at:]
 
     code = []
     poking = _pokes(runs, lines, syntax)
@@ -86,11 +90,11 @@ def add_startup(
             code += [f"\t{syntax.call}\t{name}", f"\t.dw\t{run.first.label}"]
             code.append(f"\t.db\t{size % 256}, {(size + 255) // 256 % 256}")
             code += [lines[n] for image in run.images for n in image.lines]
-    if copiers:
-        code.append(f"\t{syntax.jump}\t__pcsp_filled")
-        for copier, name in copiers.items():
-            code += [f"{name}:", *_indented(copier)]
-        code.append("__pcsp_filled:")
+    helpers = [line for copier, name in copiers.items() for line in (f"{name}:", *indented(copier))]
+    if handoff.takes_turn:
+        code = take_turn(code, helpers, syntax)
+    elif helpers:
+        code += [f"\t{syntax.jump}\t__pcsp_filled", *helpers, "__pcsp_filled:"]
 
     rest = without(lines, (image.lines for run in runs for image in run.images))
     at = _end_of_startup(rest, syntax)
@@ -166,7 +170,7 @@ def _pokes(runs: Sequence[_Run], lines: Sequence[str], syntax: Syntax) -> dict[i
         code[id(run)] = [
             line
             for offset, value in enumerate(values)
-            for line in _indented(
+            for line in indented(
                 poke.code.format(value=value, address=f"{run.first.label}+{offset}")
             )
         ]
@@ -179,9 +183,13 @@ def _copier(item: BankedObject, syntax: Syntax) -> str:
     return syntax.copiers[item.memory]
 
 
-def _indented(routine: str) -> list[str]:
-    lines = filter(None, map(str.strip, routine.split("\n")))
-    return [line if line.endswith(":") else "\t" + line.replace(" ", "\t", 1) for line in lines]
+def _has_startup_code(lines: Sequence[str], syntax: Syntax) -> bool:
+    area = ""
+    for line in lines:
+        area = area_of(line) or area
+        if area == syntax.startup_area and is_instruction(line):
+            return True
+    return False
 
 
 def _end_of_startup(lines: Sequence[str], syntax: Syntax) -> int:
