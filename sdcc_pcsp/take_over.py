@@ -7,7 +7,8 @@ from sdcc_pcsp import frontend, verify
 from sdcc_pcsp.analysis.spaces import uses_banks
 from sdcc_pcsp.emit.c.barriers import barrier_declaration
 from sdcc_pcsp.emit.c.declarations import Declarations
-from sdcc_pcsp.emit.c.managed import ManagedWriter, MarkedWriter
+from sdcc_pcsp.emit.c.managed import ManagedWriter, MarkedWriter, void_returns
+from sdcc_pcsp.emit.c.reentrancy import reentrant_patches, without_overlay
 from sdcc_pcsp.emit.c.text import write
 from sdcc_pcsp.emit.handoff import BARRIER
 from sdcc_pcsp.errors import Location, Notice
@@ -17,6 +18,7 @@ from sdcc_pcsp.passes.managed import hazards
 from sdcc_pcsp.passes.managed.bank_state import BankStates
 from sdcc_pcsp.passes.managed.choice import windows_in_use
 from sdcc_pcsp.passes.managed.entries import Entries
+from sdcc_pcsp.passes.managed.frames import plan_frames
 from sdcc_pcsp.passes.managed.placing import WindowPlacer
 from sdcc_pcsp.passes.managed.requirements import ManagedFunction, requirements_of
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement
@@ -47,7 +49,10 @@ def take_over(
 ) -> Managed | None:
     """None if the file uses no window that is to be managed."""
     done: list[Managed] = []
-    for index in [each.cell.index for each in windows_in_use(unit, target, settings)]:
+    windows = windows_in_use(unit, target, settings)
+    if patches := void_returns(unit, windows):
+        unit = frontend.parse(write(unit.tokens, patches), unit.tokens.source, language_of(target))
+    for index in [each.cell.index for each in windows]:
         # To each window, the selects of those before it are stores like any other.
         managed = next(w for w in windows_in_use(unit, target, settings) if w.cell.index == index)
         replayed = None if done or uses_banks(unit) else settings.placements
@@ -81,13 +86,13 @@ def _manage(
     else:
         placed = placer.place(observe)
     pairs = list(zip(functions, placed, strict=True))
-    marked = _rewritten(managed, MarkedWriter, pairs, placer.numbers)
+    marked, _ = _rewritten(managed, MarkedWriter, pairs, placer.numbers)
     verdict = check_managed(marked, managed, {f.function.name for f in entries.by_hand}, keeping)
     verdict.require_right(replayed)
     changed = [pair for pair in pairs if not placer.is_as_written(*pair)]
     placement = Placement(unit, placer.banks, placer.cost_model.selectors, placed, "optimal")
-    unit = _rewritten(managed, ManagedWriter, changed, placer.numbers)
-    return Managed(unit, placement, verdict, tuple(notices), bool(changed))
+    unit, unsafe = _rewritten(managed, ManagedWriter, changed, placer.numbers)
+    return Managed(unit, placement, verdict, (*notices, *unsafe), bool(changed))
 
 
 def _rewritten(
@@ -95,18 +100,25 @@ def _rewritten(
     writer: type[ManagedWriter],
     functions: Sequence[tuple[ManagedFunction, FunctionPlacement]],
     numbers: Mapping[Bank, int],
-) -> Unit:
+) -> tuple[Unit, list[Notice]]:
     unit, tokens = managed.unit, managed.unit.tokens
     if not functions:
-        return unit
+        return unit, []
     declarations = Declarations(tokens, unit.functions.values())
     writers = [
         writer(function, placed, numbers, managed, declarations) for function, placed in functions
     ]
     patches = [each.patch() for each in writers]
+    notices: list[Notice] = []
+    if writer is ManagedWriter:
+        pairs = zip(functions, writers, strict=True)
+        growing = [placed.function for (_, placed), each in pairs if each.adds_locals]
+        reentrant, not_overlaid, notices = plan_frames(growing, managed)
+        patches += reentrant_patches(tokens, reentrant)
+        patches += [without_overlay(tokens, function) for function in not_overlaid]
     opening = barrier_declaration(BARRIER, managed.target) * any(each.fenced for each in writers)
     opening += DECLARATIONS * (writer is MarkedWriter)
     text = (
         f'{opening}# 1 "{tokens.position(0)[0]}"\n{write(tokens, declarations.patches() + patches)}'
     )
-    return frontend.parse(text, tokens.source, language_of(managed.target))
+    return frontend.parse(text, tokens.source, language_of(managed.target)), notices

@@ -8,14 +8,15 @@ from sdcc_pcsp.frontend.tree import ACCESSES, STORES, Expr, Function, Op, Storag
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.target.device import Cell, Device, bytes_of
 from sdcc_pcsp.target.headers import EVERY_PAGE
+from sdcc_pcsp.target.layout import Layout
 from sdcc_pcsp.target.ports import Target
-from sdcc_pcsp.target.windows import CODE, DATA, Visibility
+from sdcc_pcsp.target.spelling import Spelling, spell
+from sdcc_pcsp.target.windows import Visibility
 
 _NAME = re.compile(r"(?<![\w{])[A-Za-z_]\w*")
 _IDLES = re.compile(r'(?:__asm(?:__)?|__endasm|nop|\\[nt]|[\s"();])*', re.I)
-_KEYWORDS = frozenset(
-    ("volatile", "const", "unsigned", "signed", "char", "short", "int", "void", "__xdata", "__data")
-)
+_MEMORIES = ("__xdata", "__data", "__idata", "__pdata")
+_KEYWORDS = {"volatile", "const", "unsigned", "signed", "char", "short", "int", "void", *_MEMORIES}
 
 
 class ManagedWindow:
@@ -31,8 +32,10 @@ class ManagedWindow:
             self.write = ", ".join(p for p in parts if window.shadow not in _NAME.findall(p))
             self.read = "" if window.shadow in _NAME.findall(window.read) else window.read
         self._places = {name: p for name, p in device.symbols.items() if p.cell == cell.index}
-
-        self.holds_code = CODE in window.holds
+        self._placed = [] if window.header else list(filter(None, map(unit.lookup, self._places)))
+        self._spellings: dict[Function, Spelling] = {}
+        self.layout = Layout(unit, target, window, self._placed)
+        self.holds_code = self.holds_memory and self.layout.holds_code
 
     @cached_property
     def restored_by_hardware(self) -> bool:
@@ -50,8 +53,49 @@ class ManagedWindow:
         """False if only special function registers are paged."""
         if self.window.holds or self.target.family != "mcs51" or not self._places:
             return bool(self.window.holds) or not self.window.header
-        symbols = () if self.window.header else map(self.unit.lookup, self._places)
-        return any(symbol and not _is_sfr(symbol) for symbol in symbols)
+        return not self.window.header and not (self._placed and all(map(_is_sfr, self._placed)))
+
+    def has_static_locals(self, function: Function) -> bool:
+        symbol = function.symbol
+        return not (self.target.reentrant or symbol.has("__reentrant") or symbol.type.variadic)
+
+    def registers_in(self, function: Function) -> list[str]:
+        """The ways in which a function spells the register, where it stores to all of it."""
+        stored = (node.operands[0] for node in function.nodes if node.op is Op.ASSIGN)
+        whole = (lvalue for lvalue in stored if self.cell_of(lvalue) == self.cell.index)
+        return list(dict.fromkeys(map(spell, whole)))
+
+    def cell_of(self, lvalue: Expr) -> int:
+        """The one cell that a store to all of an lvalue selects; or -1."""
+        effect = self.device.register_effect(lvalue)
+        exact = lvalue.op is Op.NAME or (
+            lvalue.op is Op.DEREF and all(constant_of(each) is not None for each in lvalue.operands)
+        )
+        fits = lvalue.type.size == (1 if self.window.mask <= 0xFF else 2)
+        if not (effect and exact and fits and len(effect.selects) == 1) or effect.disturbs:
+            return -1
+        return effect.selects[0].index
+
+    def spelling(self, function: Function) -> Spelling:
+        """The C for a function's selects: by its own name for the register, or else the file's."""
+        if function not in self._spellings:
+            model = Spelling(self.write, self.read)
+            own = self.registers_in(function)
+            options = [model.through(each, self.window) for each in own or self._registers]
+            usable = (each for each in options if own or not self._hidden(each, function))
+            self._spellings[function] = next(usable, options[0] if options else model)
+        return self._spellings[function]
+
+    @cached_property
+    def _registers(self) -> list[str]:
+        """Those that the file stores to. Failing that, a name is surer than the model's address."""
+        used = [each for f in self.unit.functions.values() for each in self.registers_in(f)]
+        own = Spelling(self.write, self.read).register(self.window)
+        if used or own is None or own.isidentifier():
+            return list(dict.fromkeys(used))
+        names = (self.unit.lookup(each) for each in self.window.select if isinstance(each, str))
+        registers = (s for s in names if s and s.type.volatile and s.type.shape is Shape.INTEGER)
+        return [*(symbol.name for symbol in registers), own]
 
     def place(self, node: Expr) -> Visibility | None:
         """Where the model puts the object that a node accesses."""
@@ -100,11 +144,22 @@ class ManagedWindow:
         # Programs meet their handlers through volatile objects, and a handler may assume a bank.
         if self.exposed and lvalue.type.volatile:
             return True
-        if not self.holds_memory or (symbol and symbol.storage is Storage.AUTO):
+        if not self.holds_memory:
             return False
-        if symbol is None or symbol.absolute or not symbol.defined or DATA in self.window.holds:
+        if symbol and symbol.storage is Storage.AUTO:
+            owner = self.unit.functions.get(symbol.owner or "")
+            return self.layout.holds_locals and (owner is None or self.has_static_locals(owner))
+        if symbol is None or symbol.absolute or not symbol.defined or self.layout.holds_variables:
             return True
         return symbol.type.const or symbol.type.memory == "__code" or bool(symbol.type.space)
+
+    def may_be_linked_in(self, node: Expr) -> bool:
+        """Whether a node accesses a variable that flags of the link alone may put in the window."""
+        symbol = root_of(node.operands[0]).symbol if node.op in ACCESSES else None
+        if symbol is None or symbol.storage is Storage.AUTO or _is_sfr(symbol):
+            return False
+        possible = self.holds_memory and self.layout.may_hold_variables
+        return possible and not (symbol.absolute or self.is_register(node.operands[0]))
 
     def is_register(self, lvalue: Expr) -> bool:
         """Whether it is, or overlaps, the window's register or its shadow."""
@@ -131,7 +186,10 @@ class ManagedWindow:
 
     def out_of_reach(self, function: Function) -> str | None:
         """A name in the model's C that a function cannot use."""
-        names: list[str] = _NAME.findall(f"{self.write} {self.read}")
+        return self._hidden(self.spelling(function), function)
+
+    def _hidden(self, spelling: Spelling, function: Function) -> str | None:
+        names: list[str] = _NAME.findall(" ".join(spelling))
         names += [self.window.interrupt_enable] * bool(self.window.unlock)
 
         for name in (name for name in names if name and name not in _KEYWORDS):
@@ -150,6 +208,11 @@ class ManagedWindow:
     def _everywhere(self) -> set[int | None]:
         known = self.cell.header.values()
         return {each.address for each in known if each.kind == "byte" and each.pages == EVERY_PAGE}
+
+
+def constant_of(expr: Expr) -> int | None:
+    acts = any(node.op in (*STORES, Op.CALL, Op.LOAD) for node in expr.walk())
+    return None if acts else expr.value
 
 
 def _is_sfr(symbol: Symbol) -> bool:

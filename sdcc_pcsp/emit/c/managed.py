@@ -4,16 +4,16 @@ SFRPAGE = 1; A1 = 0; SFRPAGE = 1; B1 = 0;        SFRPAGE = 1; A1 = 0; ; B1 = 0;
 { A1 = 0; }        { unsigned char held = SFRPAGE; { SFRPAGE = 1; A1 = 0; SFRPAGE = held; } }
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from sdcc_pcsp.analysis import dataflow
 from sdcc_pcsp.emit.c.declarations import Declarations
 from sdcc_pcsp.emit.c.functions import FunctionWriter
 from sdcc_pcsp.emit.c.points import Pieces
-from sdcc_pcsp.emit.c.text import Patch
+from sdcc_pcsp.emit.c.text import Patch, copy
 from sdcc_pcsp.emit.handoff import BARRIER
 from sdcc_pcsp.frontend.temporaries import TEMPORARY, holder
-from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Kind, Op, Stmt
+from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Kind, Op, Stmt, Unit
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.passes.managed.requirements import ManagedFunction
 from sdcc_pcsp.passes.managed.semantics import ENTERED, HELD, label
@@ -21,6 +21,21 @@ from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Select
 from sdcc_pcsp.target.managed_window import ManagedWindow
 from sdcc_pcsp.target.windows import Bank
 from sdcc_pcsp.verify.managed import READ, SELECT, WRITTEN
+
+
+def void_returns(unit: Unit, windows: Sequence[ManagedWindow]) -> list[Patch]:
+    """No temporary can hold a void result while the bank is given back. A call has it back already.
+
+    return (void)(A1 = 1);        { (void)(A1 = 1); return; }
+    """
+    return [
+        Patch(s.first, s.last, ["{ ", copy(unit.tokens, s.first + 1, s.last), " return; }"])
+        for function in unit.functions.values()
+        for s in function.statements
+        if s.kind is Kind.RETURN and s.expr and s.expr.type.shape is Shape.VOID
+        if s.expr.op is not Op.CALL
+        if any(window.place(node) for node in s.expr.walk() for window in windows)
+    ]
 
 
 class ManagedWriter(FunctionWriter):
@@ -38,7 +53,7 @@ class ManagedWriter(FunctionWriter):
         declarations: Declarations,
     ) -> None:
         self._function, self._numbers, self._managed = function, numbers, managed
-        self._read_bank = managed.read
+        self._write, self._read_bank = managed.spelling(function.flow.function)
         self._unsigned = "unsigned char" if managed.window.mask <= 0xFF else "unsigned int"
         self._locals: dict[str, str] = {}  # each declaration, by its name
         runs = [requirement.run for requirement in function.requirements if requirement]
@@ -66,9 +81,14 @@ class ManagedWriter(FunctionWriter):
             body.first, body.last, ["{ ", *declared, *pieces, " }"] if declared else pieces
         )
 
+    @property
+    def adds_locals(self) -> bool:
+        """Whether the patch, once it is made, declares anything."""
+        return bool(self._locals or self._temporaries)
+
     def _select(self, select: Select) -> str:
         window = self._managed.window
-        text = self._managed.write.replace("{bank}", self._value(select))
+        text = self._write.replace("{bank}", self._value(select))
         # A select that was written by hand stays where interrupts are as its author had them.
         if window.unlock and (enable := window.interrupt_enable) and self._function.flow.borrows:
             was = self._local("enabled")

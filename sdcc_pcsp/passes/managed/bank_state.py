@@ -17,6 +17,7 @@ from sdcc_pcsp.ir.operations import EdgeKind, LoweredFunction
 from sdcc_pcsp.passes.managed.handwritten import Handwritten, find_handwritten
 from sdcc_pcsp.passes.managed.semantics import AsWritten
 from sdcc_pcsp.target.managed_window import ManagedWindow, only_idles
+from sdcc_pcsp.target.spelling import Spelling
 
 State = int
 ENTRY = 1  # the bank that the function was called with
@@ -88,9 +89,8 @@ class BankStates:
         for function in managed.unit.functions.values():
             hand = find_handwritten(function, managed)
             lowered = lower(function, managed.unit, AsWritten(function, managed, hand.selects))
-            self.of[function] = self.study(
-                FunctionStates(hand, lowered, _obstacle(function, managed))
-            )
+            obstacle = _obstacle(function, managed) or _kept(function, hand, managed)
+            self.of[function] = self.study(FunctionStates(hand, lowered, obstacle))
         self.settle()
 
     def study(self, flow: FunctionStates) -> FunctionStates:
@@ -204,4 +204,19 @@ def _obstacle(function: Function, managed: ManagedWindow) -> str:
     for values in (node for node in function.nodes if node.op is Op.LIST and node.text):
         if any(n.op is Op.CALL or managed.depends(n) for n in values.walk()):
             return "SDCC evaluates the values of its designated initialiser in no set order"
+    return ""
+
+
+def _kept(function: Function, hand: Handwritten, managed: ManagedWindow) -> str:
+    """Why a function's own selects cannot be placed again."""
+    if not hand.selects:
+        return ""
+    registers = managed.registers_in(function)
+    model = Spelling(managed.write, managed.read)
+    if len({model.through(each, managed.window) for each in registers}) > 1:
+        return "it writes the register in several ways, which need not be one place"
+    if managed.layout.banks_of(function):
+        return "its own code lies in the window"
+    if managed.holds_memory and managed.layout.holds_locals and managed.has_static_locals(function):
+        return "its locals may lie in the window"
     return ""

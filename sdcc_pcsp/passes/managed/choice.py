@@ -1,8 +1,10 @@
 """Which windows the `manage` setting takes over in a file."""
 
+from collections.abc import Iterator
+
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.errors import Location, PcspError
-from sdcc_pcsp.frontend.tree import Op, Unit
+from sdcc_pcsp.frontend.tree import Expr, Op, Storage, Symbol, Unit
 from sdcc_pcsp.settings import EVERY, Settings
 from sdcc_pcsp.target.device import Device, load_models
 from sdcc_pcsp.target.loading import SHIPPED, shipped_model
@@ -52,7 +54,15 @@ def _is_used(managed: ManagedWindow) -> bool:
         selects = managed.may_select(node) and managed.is_register(node.operands[0])
         if selects or called in managed.window.functions or managed.place_of(node.symbol):
             return True
-    return False
+    return any(managed.place_of(node.symbol) for _, node in static_values(managed.unit))
+
+
+def static_values(unit: Unit) -> Iterator[tuple[Symbol, Expr]]:
+    """Each node in the initial value of an object of static duration, with that object."""
+    for statement in unit.statics:
+        for each in statement.declarators:
+            if each.init and each.symbol.storage is not Storage.AUTO:
+                yield from ((each.symbol, node) for node in each.init.walk())
 
 
 def _space_in(managed: ManagedWindow, spaces: AddressSpaces) -> str | None:

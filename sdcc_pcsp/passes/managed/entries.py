@@ -5,10 +5,10 @@ that they had. Any other function means the paged object that it names, and borr
 for it, unless the right bank is sure to be in force already.
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator
 
 from sdcc_pcsp.analysis import dataflow
-from sdcc_pcsp.analysis.call_graph import call_graph
+from sdcc_pcsp.analysis.call_graph import CallGraph, call_graph
 from sdcc_pcsp.frontend.tree import Expr, Function
 from sdcc_pcsp.ir.operations import EdgeKind
 from sdcc_pcsp.passes.managed.bank_state import (
@@ -43,6 +43,7 @@ class Entries:
             states.settle()
             self._find_borrowers()
         self._find_observers()
+        self._with_variables = self._find_users_of_variables()
 
     def paged(self, flow: FunctionStates) -> Iterator[tuple[Expr, State]]:
         """The accesses to objects that the model places, each with the states that it may meet."""
@@ -61,6 +62,22 @@ class Entries:
         outcome = self._states.outcome(run, flow.hand)
         partly = bool(outcome & ENTRY) and outcome != ENTRY
         return partly or any(map(self._states.observes, run.actors))
+
+    def uses_variables(self, nodes: Iterable[Expr]) -> bool:
+        """Whether the nodes, or their callees, use a variable that the link may put in the window.
+
+        Keeping a select for that costs nothing over the program as written.
+        """
+        managed = self._managed
+        return any(
+            managed.may_be_linked_in(node) or managed.unit.callee(node) in self._with_variables
+            for node in nodes
+        )
+
+    def _find_users_of_variables(self) -> Container[Function]:
+        managed, unit = self._managed, self._managed.unit
+        users = (f for f in unit.functions.values() if any(map(managed.may_be_linked_in, f.nodes)))
+        return CallGraph(call_graph(unit, unit.callee).callers).reached(*users)
 
     def _state_at(self, node: Expr, run: Evaluation, state: State, flow: FunctionStates) -> State:
         """An access that is no argument of a call beside it may come after that call."""

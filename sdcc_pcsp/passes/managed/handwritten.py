@@ -12,9 +12,9 @@ from dataclasses import dataclass, field
 
 from sdcc_pcsp.analysis.hand_selects import HandSelect, find_selects
 from sdcc_pcsp.analysis.liveness import fits_register
-from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Kind, Op, Stmt, Symbol
+from sdcc_pcsp.frontend.tree import Expr, Function, Kind, Op, Stmt, Symbol
 from sdcc_pcsp.frontend.types import Shape
-from sdcc_pcsp.target.managed_window import ManagedWindow
+from sdcc_pcsp.target.managed_window import ManagedWindow, constant_of
 
 _JUMPS = (Kind.BREAK, Kind.CONTINUE)
 _PLAIN_STORE = re.compile(r"[^={]+= *(?:\{bank\}|\w+) *")
@@ -72,7 +72,7 @@ def _parts(
 ) -> list[Expr]:
     """The end of a run, if it is the unlock sequence and a store each to register and shadow."""
     stores = run[-1 - managed.shadowed :]
-    cells = [_cell_of(s.operands[0], managed) if s.op is Op.ASSIGN else -1 for s in stores]
+    cells = [managed.cell_of(s.operands[0]) if s.op is Op.ASSIGN else -1 for s in stores]
     if sorted(cells) != [managed.cell.index + n for n in range(1 + managed.shadowed)]:
         return []
     unlock = selects[stores[0]].unlock
@@ -82,20 +82,8 @@ def _parts(
     )
 
 
-def _cell_of(lvalue: Expr, managed: ManagedWindow) -> int:
-    """The one cell that a store to all of an lvalue selects; or -1."""
-    effect = managed.device.register_effect(lvalue)
-    exact = lvalue.op is Op.NAME or (
-        lvalue.op is Op.DEREF and all(_constant(each) is not None for each in lvalue.operands)
-    )
-    fits = lvalue.type.size == (1 if managed.window.mask <= 0xFF else 2)
-    if not (effect and exact and fits and len(effect.selects) == 1) or effect.disturbs:
-        return -1
-    return effect.selects[0].index
-
-
 def _stored_bank(store: Expr, managed: ManagedWindow) -> int | None:
-    window, value = managed.window, _constant(store.operands[1])
+    window, value = managed.window, constant_of(store.operands[1])
     plain = all(map(_PLAIN_STORE.fullmatch, managed.write.split(",")))
     if value is None or window.shift or not plain:
         return None
@@ -109,7 +97,7 @@ def _stored_bank(store: Expr, managed: ManagedWindow) -> int | None:
 def _called_bank(call: Expr, managed: ManagedWindow) -> int | None:
     if call.op is not Op.CALL or not call.callee or len(call.operands) != 2:
         return None
-    bank = _constant(call.operands[1])
+    bank = constant_of(call.operands[1])
     spelled = managed.write.replace(" ", "") == f"{call.callee.name}({{bank}})"
     return bank if spelled and _is_bank(bank, managed) else None
 
@@ -118,11 +106,6 @@ def _is_bank(number: int | None, managed: ManagedWindow) -> bool:
     window = managed.window
     fits = number is not None and 0 <= number <= window.mask >> window.shift
     return fits and number not in window.undefined
-
-
-def _constant(expr: Expr) -> int | None:
-    acts = any(node.op in (*STORES, Op.CALL, Op.LOAD) for node in expr.walk())
-    return None if acts else expr.value
 
 
 def _saves(function: Function, managed: ManagedWindow) -> dict[Expr, Symbol]:
@@ -134,7 +117,7 @@ def _saves(function: Function, managed: ManagedWindow) -> dict[Expr, Symbol]:
         if not fits_register(local):
             continue
         wide = local.type.shape is Shape.INTEGER and local.type.name not in ("_Bool", "__bit")
-        read = value.op is Op.LOAD and _cell_of(value.operands[0], managed) == managed.cell.index
+        read = value.op is Op.LOAD and managed.cell_of(value.operands[0]) == managed.cell.index
         if read and wide and local.type.size >= value.type.size:
             saves[value] = local
         else:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sdcc_pcsp.analysis.call_graph import call_graph
 from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.lvalues import root_of
-from sdcc_pcsp.frontend.tree import ACCESSES, Expr
+from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Storage
 from sdcc_pcsp.ir.operations import EdgeKind
 from sdcc_pcsp.passes.managed.bank_state import (
     CHOSEN,
@@ -16,6 +16,7 @@ from sdcc_pcsp.passes.managed.bank_state import (
     banks_in,
     substitute,
 )
+from sdcc_pcsp.passes.managed.choice import static_values
 from sdcc_pcsp.passes.managed.entries import Entries
 from sdcc_pcsp.target.managed_window import ManagedWindow
 
@@ -29,6 +30,8 @@ def review(states: BankStates, entries: Entries) -> list[Notice]:
         if flow.borrows and flow.obstacle:
             problem = f"{name}() needs selects and cannot be given any, since {flow.obstacle}"
             raise managed.unit.tokens.error(token, problem)
+        if flow.borrows:
+            notices += _own_code(flow, entries, managed)
         said: set[str] = set()
         for node, state in entries.paged(flow):
             arriving = substitute(state, entries.arrivals[flow])
@@ -45,11 +48,23 @@ def review(states: BankStates, entries: Entries) -> list[Notice]:
             notices += _addresses_taken(flow, managed)
         if not managed.read:
             notices += _unreadable(flow, states, entries)
-    return notices
+    return [*notices, *_addresses_stored(entries, managed)]
 
 
 def _warning(message: str, token: int, managed: ManagedWindow) -> Notice:
     return Notice("warning", message, managed.unit.tokens.location(token))
+
+
+def _own_code(flow: FunctionStates, entries: Entries, managed: ManagedWindow) -> Iterator[Notice]:
+    function, own = flow.function, managed.layout.banks_of(flow.function)
+    needed = {bank for node, _ in entries.paged(flow) for bank in managed.banks_showing(node)}
+    problem = f"{function.name}() needs selects, which {{}} switch its own code out of the window"
+    if own and not needed <= own:
+        message = f"{problem.format('would')}; move it to common code"
+        raise managed.unit.tokens.error(function.symbol.token, message)
+    if not own and managed.layout.may_hold(function):
+        message = f"{problem.format('may')}; say in the model what the window `holds`"
+        yield _warning(message, function.symbol.token, managed)
 
 
 def _wrong_banks(node: Expr, state: State, managed: ManagedWindow) -> list[int]:
@@ -102,11 +117,28 @@ def _addresses_taken(flow: FunctionStates, managed: ManagedWindow) -> Iterator[N
     accessed = {root_of(node.operands[0]) for node in nodes if node.op in ACCESSES}
     for node in nodes:
         if managed.place_of(node.symbol) and node not in accessed:
-            message = (
-                f"an access through the address of '{managed.unit.quote(node)}' gets no select;"
-                " use it by name, or select by hand"
-            )
-            yield _warning(message, node.first, managed)
+            yield _address_warning(node, managed)
+
+
+def _addresses_stored(entries: Entries, managed: ManagedWindow) -> Iterator[Notice]:
+    """In initial values, unless only functions that select by hand can name what holds them."""
+    unit, by_hand = managed.unit, {flow.function for flow in entries.by_hand}
+    values = list(static_values(unit))
+    exposed = {node.symbol for f in unit.functions.values() if f not in by_hand for node in f.nodes}
+    exposed.update(node.symbol for _, node in values)
+    for holder, node in values:
+        if managed.place_of(node.symbol) and (
+            holder.storage is not Storage.STATIC or holder in exposed
+        ):
+            yield _address_warning(node, managed)
+
+
+def _address_warning(node: Expr, managed: ManagedWindow) -> Notice:
+    message = (
+        f"an access through the address of '{managed.unit.quote(node)}' gets no select;"
+        " use it by name, or select by hand"
+    )
+    return _warning(message, node.first, managed)
 
 
 def _unreadable(flow: FunctionStates, states: BankStates, entries: Entries) -> Iterator[Notice]:

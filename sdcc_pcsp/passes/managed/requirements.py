@@ -73,8 +73,10 @@ def requirements_of(flow: FunctionStates, states: BankStates, entries: Entries) 
             continue
         requirement = Requirement(edge, run, _has_room(edge, run, flow.hand))
         requirements.append(requirement)
+        nodes = edge.operation.nodes if edge.operation and not flow.borrows else ()
         if edge.kind in (EdgeKind.EXIT, EdgeKind.FENCE) or (
-            edge.kind is EdgeKind.RUN and entries.observes(flow, run)
+            edge.kind is EdgeKind.RUN
+            and (entries.observes(flow, run) or entries.uses_variables(nodes))
         ):
             requirement.need = _number(before)
         changes = edge.cause in run.actors and edge.cause and states.left_by(edge.cause) != ENTRY

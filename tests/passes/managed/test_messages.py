@@ -60,6 +60,16 @@ def test_an_access_under_a_wrong_page_stays_there():
         ("f120", "void g(void) { TF2 = 1; } void f(void) { SFRPAGE = 1; g(); }", "reaches TF3"),
         ("f120", "void g(void) { P4 = 1; } void f(byte p) { SFRPAGE = p; g(); }", "may reach"),
         ("z80", "volatile byte *f(void) { return &A1; }", "the address of 'A1'"),
+        ("z80", "volatile byte *const table[] = {0, &A1};", "the address of 'A1'"),
+        ("z80", "static struct { volatile byte *p; } s = {&A1}; byte f() { return *s.p; }", "'A1'"),
+        ("z80", "byte f(void) { static volatile byte *p = &A1 + 1; return *p; }", "'A1'"),
+        ("z80", "static volatile byte *p = &A1; volatile byte **q = &p;", "the address of 'A1'"),
+        (
+            "f120",
+            "void g(byte a, byte b) { TMR3CN = a + b; } void f(void) { g(1, 2); }"
+            " void h(void) __interrupt(14) { g(1, 2); }",
+            "a handler shares it",
+        ),
         (
             "z80",
             "void f(void) { A1 = 1; } void h(void) __interrupt { A0 = 1; MAPPER = 0; }",
@@ -70,6 +80,11 @@ def test_an_access_under_a_wrong_page_stays_there():
 def test_warnings(device, code, words):
     [(_, message)] = warnings(code, device)
     assert words in message
+
+
+def test_a_table_that_only_hand_selecting_code_uses_draws_no_warning():
+    code = "static volatile byte *const t[] = {&A1}; byte f(void) { MAPPER = 1; return *t[0]; }"
+    assert not warnings(code, "z80")
 
 
 @pytest.mark.parametrize(

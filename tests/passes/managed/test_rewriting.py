@@ -123,8 +123,12 @@ def test_a_function_that_is_known_to_keep_the_bank():
 
 def test_new_code_gives_the_page_back():
     inner = "SFRPAGE = 1; while (x--) TMR3CN = x; TF3 = 1; SFRPAGE = held;"
-    wanted = function(f"unsigned char held = (SFRPAGE); {{ {inner} }}")
+    wanted = f"void f(byte x) __reentrant {{ unsigned char held = (SFRPAGE); {{ {inner} }} }}"
     assert managed(function("while (x--) TMR3CN = x; TF3 = 1;")) == squeezed(wanted)
+
+
+def test_the_page_is_given_back_after_a_void_result():
+    assert "(void)(TR3=1);SFRPAGE=held;return;" in managed(function("return (void)(TR3 = 1);"))
 
 
 def test_main_has_no_caller_to_give_it_back_to():
@@ -141,6 +145,43 @@ def test_a_shadow_goes_with_its_register():
     select = "_current_bank = 2, rROMB0 = 2;"
     code = f"{GAME_BOY} char f(void) {{ char c; {select} c = map; {select} return c + map; }}"
     assert managed(code, port="sm83").count("_current_bank=2") == 1
+
+
+@pytest.mark.parametrize(
+    ("declared", "register", "spelled"),
+    [
+        ("extern volatile char rROMB0;", "rROMB0", "rROMB0"),
+        ("extern char rROMB0;", "rROMB0", "*(volatile unsigned char *)&rROMB0"),
+        ("volatile char __at(0x2100) MBC;", "MBC", "MBC"),
+        ("", "*(volatile char *)0x2100", "*(volatile unsigned char *)0x2100"),
+    ],
+)
+def test_a_register_is_written_as_the_program_wrote_it(declared, register, spelled):
+    select = f"_current_bank = 2, {register} = 2;"
+    code = (
+        f"{declared} extern volatile char _current_bank; extern const char art[]; char out;"
+        f" void f(void) {{ {select} out = art[0]; {select} out = art[1]; }}"
+    )
+    body = managed(code, port="sm83").partition("voidf(void)")[2]
+    assert body.count("=2") == 2
+    assert squeezed(f"{spelled} = 2") in body
+
+
+def test_selects_through_two_places_stay():
+    stores = "rROMB0 = 2; out = art; *(volatile char *)0x2100 = 2; out = art; rROMB0 = 2;"
+    code = f"extern volatile char rROMB0; extern const char art; char out; void f() {{ {stores} }}"
+    assert not translate(code, port="sm83").needed
+
+
+def test_new_code_takes_the_files_name_for_the_register(tmp_path):
+    (tmp_path / "m.toml").write_text(
+        'version = 1\n[[window]]\nname = "ram"\nregisters = ["LATCH", 0x7000]\n'
+        'read = "*(volatile char *)0x7000"\nwrite = "*(volatile char *)0x7000 = {bank}"\n'
+        '[[window.visible]]\nbanks = [1]\nsymbols = ["A1"]\n'
+    )
+    flags = ["--pcsp-manage", f"--pcsp-model={tmp_path / 'm.toml'}"]
+    code = managed("extern volatile char LATCH, A1; void f() { A1 = 1; }", port="z80", flags=flags)
+    assert "held=(LATCH);{LATCH=1;A1=1;LATCH=held;}" in code
 
 
 def test_named_address_spaces_of_another_window_are_placed_too():

@@ -17,11 +17,11 @@ def _header(device):
     return call(command, Path(DATA))
 
 
-def translate(code, device="f120", flags=("--pcsp-manage",), port=None):
+def translate(code, device="f120", flags=("--pcsp-manage",), port=None, sdcc_flags=()):
     """`code` is not preprocessed. With a `port` it stands alone, without a device's header."""
     own = () if port else DEVICES[device].own_flags
     text = f'{"" if port else _header(device)}# 1 "program.c"\n{code}\n'
-    target = target_for(Options(port or DEVICES[device].flags[0][2:]))
+    target = target_for(Options(port or DEVICES[device].flags[0][2:], tuple(sdcc_flags)))
     return pipeline.translate(text, "program.c", target, load_settings([*own, *flags], environ={}))
 
 
