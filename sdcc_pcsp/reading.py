@@ -36,7 +36,7 @@ def read_text(path: str | PathLike[str]) -> str:
         raise _error(f"cannot read the file: {error.strerror}", path) from None
     if len(data) > MAX_BYTES:
         raise _error(f"the file is larger than {MAX_BYTES >> 20} MiB", path)
-    encoding, data = _strip_mark(data)
+    encoding, data = strip_mark(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -95,11 +95,14 @@ def check_version(version: object, newest: int, path: str | PathLike[str]) -> No
         raise _error(f"version {version} is newer than this release reads; upgrade sdcc-pcsp", path)
 
 
-def _strip_mark(data: bytes) -> tuple[str, bytes]:
+def strip_mark(data: bytes) -> tuple[str, bytes]:
+    """The encoding that a file's first bytes show, and the file without its byte-order mark."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding, data[len(mark) :]
-    # Both formats begin with an ASCII character, so a zero beside it betrays unmarked UTF-16.
+    # Each format begins with an ASCII character, so zeros beside it betray an unmarked encoding.
+    if data[:4].count(0) == 3 and len(data) > 3 and (data[0] or data[3]):
+        return ("utf-32-be" if data[0] == 0 else "utf-32-le"), data
     if data[:2].count(0) == 1 and len(data) > 1:
         return ("utf-16-be" if data[0] == 0 else "utf-16-le"), data
     return "utf-8", data

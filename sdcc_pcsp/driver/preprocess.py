@@ -59,14 +59,21 @@ def included_files(text: str) -> list[str]:
 
 
 def preprocess(toolchain: Toolchain, line: CommandLine, source: str) -> Preprocessed:
-    """Preprocess one file with the options of `line`. Writes no file."""
+    """Preprocess one file with the options of `line`, if it is text. Writes no file."""
+    from sdcc_pcsp.driver.encodings import require_text
+
+    require_text([source])
     words = []
     for argument in harmless(line).arguments:
         if argument.kind == "--include":  # to SDCC 4.2, the file after `-include` is the source
             words += [argument.kind, argument.value]
         elif argument.kind not in (SOURCE, FILE, OURS, "-x"):
             words += argument.words
-    return _run(toolchain, [*words, "-x", "c", source], None)
+    found = _run(toolchain, [*words, "-x", "c", source], None)
+    # A `#line` may name a file that was never read. The marker of one that was has the flag 1.
+    entered = re.findall(r'(?m)^# 1 ".*" 1\b', found.text)
+    require_text(included_files("\n".join(entered)))
+    return found
 
 
 def preprocess_for_build(

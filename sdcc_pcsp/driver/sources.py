@@ -16,6 +16,7 @@ from sdcc_pcsp.driver.process import Finished
 from sdcc_pcsp.driver.toolchain import Toolchain, find_toolchain
 from sdcc_pcsp.emit.handoff import Handoff
 from sdcc_pcsp.errors import Location, Notice, PcspError, SourceError
+from sdcc_pcsp.frontend.depth import deep_recursion
 from sdcc_pcsp.frontend.tree import Unit
 from sdcc_pcsp.messages import relay, report_notices
 from sdcc_pcsp.settings import Settings, load_settings
@@ -45,13 +46,14 @@ class Source:
 
     def parse(self) -> Unit:
         with self.blaming_sdcc_first():
-            return parsing.parse(self.text, self.path, self.target)
+            unit = parsing.parse(self.text, self.path, self.target)
+        self._require_readable(unit)
+        return unit
 
     def parse_noting_gaps(self, gap: str) -> Unit:
         """C that we cannot read is either wrong, which SDCC will say, or else draws a warning."""
         unit = self.parse()
         if unit.skipped:
-            self._require_valid()
             places = (
                 (error.message, error.location or Location(self.path)) for error in unit.skipped
             )
@@ -59,6 +61,12 @@ class Source:
                 Notice("warning", f"{gap}: {problem}", place) for problem, place in places
             )
         return unit
+
+    def _require_readable(self, unit: Unit) -> None:
+        """What we cannot parse may bear on no bank, but only if it is C."""
+        with deep_recursion(self.path):
+            if unit.is_doubtful():
+                self._require_valid()
 
     def _require_valid(self) -> None:
         """Let SDCC compile the text without its banks, for its verdict alone."""
@@ -81,7 +89,9 @@ class Source:
         from sdcc_pcsp import pipeline
 
         with self.blaming_sdcc_first():
-            return pipeline.translate(self.text, self.path, self.target, self.settings)
+            translation = pipeline.translate(self.text, self.path, self.target, self.settings)
+        self._require_readable(translation.placement.unit)
+        return translation
 
     @contextmanager
     def blaming_sdcc_first(self) -> Iterator[None]:

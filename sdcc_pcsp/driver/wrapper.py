@@ -9,7 +9,12 @@ import stat
 from sdcc_pcsp.driver import process
 from sdcc_pcsp.driver.arguments import FILE, CommandLine, parse_command_line
 from sdcc_pcsp.driver.overwrites import refuse_overwrites, refuse_stray_words
-from sdcc_pcsp.driver.preprocess import Preprocessed, may_have_banks, preprocess_for_build
+from sdcc_pcsp.driver.preprocess import (
+    Preprocessed,
+    included_files,
+    may_have_banks,
+    preprocess_for_build,
+)
 from sdcc_pcsp.driver.toolchain import Toolchain, called_by_ourselves, find_toolchain
 from sdcc_pcsp.settings import Settings, load_settings
 
@@ -47,6 +52,8 @@ def _dispatch(line: CommandLine) -> int:
             found = preprocess_for_build(toolchain, line, stdin)
     if not called_by_ourselves():
         refuse_overwrites(toolchain, line, found.text if found else None)
+    if found and b"null character" in found.messages:
+        _refuse_unreadable(found, settings)
     if found and may_have_banks(found.text, settings):
         from sdcc_pcsp.driver.banked import build_banked
 
@@ -67,6 +74,15 @@ def _dispatch(line: CommandLine) -> int:
             process.treat_termination_as_interrupt()
             return _show(last_module.link(toolchain, line, command, stdin))
     return process.hand_over(command, toolchain.environ, stdin)
+
+
+def _refuse_unreadable(found: Preprocessed, settings: Settings) -> None:
+    """Without banks, it is for stock to complain."""
+    from sdcc_pcsp.driver.encodings import hides_banks, require_text
+
+    files = included_files(found.text)
+    if may_have_banks(found.text, settings) or hides_banks(files):
+        require_text(files)
 
 
 def _show(done: process.Finished) -> int:

@@ -37,6 +37,7 @@ class UnitReader:
         self._skipped: list[SourceError] = []
         self._banked_words: set[str] = set()  # spaces, and names whose type mentions one
         self._put_off: dict[str, list[Span]] = defaultdict(list)
+        self._unread: set[Span] = set()  # at first
         self._read: set[Span] = set()
         self._exposed_names: set[str] = set()
 
@@ -47,10 +48,11 @@ class UnitReader:
             if values[span.first] == "__addressmod":
                 self._declare_space(span)
             elif _is_assembly(values[span.first]):
-                continue
+                self._unread.add(span)
             elif everything or words & _READ_AT_ONCE or words & self._banked_words:
                 self._item(span)
             else:
+                self._unread.add(span)
                 for word in words:
                     if self._dialect.is_identifier(word) and not self._scopes.is_typedef(word):
                         self._put_off[word].append(span)
@@ -70,7 +72,31 @@ class UnitReader:
             self._skipped,
             self._scopes.find_global,
             mixed_declarations=min(self._dialect.standards.values()) >= 1999,
+            is_doubtful=self._is_doubtful,
         )
+
+    def _is_doubtful(self) -> bool:
+        """Of the items still put off, one of each form is tried. A header has only a few forms."""
+        values = self._tokens.values
+        respelled = {value: self._form_of(value) for value in set(values)}
+        forms = {
+            tuple([respelled[value] for value in values[span.first : span.last + 1]]): span
+            for span in self._unread - self._read
+        }
+        # A name with no type before it is more often a macro that is missing than an implicit int.
+        if self._skipped or any(form[0] == "<name>" or _is_assembly(form[0]) for form in forms):
+            return True
+        try:
+            for span in forms.values():
+                self._parser.item(span)
+        except SourceError:
+            return True
+        return False
+
+    def _form_of(self, value: str) -> str:
+        if self._dialect.is_identifier(value):
+            return "<type>" if self._scopes.is_typedef(value) else "<name>"
+        return "<number>" if value[0].isdigit() else value
 
     def _recall(self, name: str) -> None:
         for span in self._put_off.pop(name, ()):

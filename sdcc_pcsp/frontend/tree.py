@@ -257,6 +257,7 @@ class Unit:
     skipped: list[SourceError]  # items that could not be parsed and bear on no bank
     lookup: Callable[[str], Symbol | None]  # at file scope
     mixed_declarations: bool  # a declaration may follow a statement, as it may not in C89
+    is_doubtful: Callable[[], bool]  # whether what we skipped, or never read, may not be C
 
     def quote(self, node: Expr | Stmt) -> str:
         return self.tokens.quote(node.first, node.last)

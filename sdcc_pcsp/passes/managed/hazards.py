@@ -23,7 +23,7 @@ from sdcc_pcsp.target.managed_window import ManagedWindow
 
 def review(states: BankStates, entries: Entries) -> list[Notice]:
     """Raises for what cannot be compiled safely."""
-    managed, notices = states.managed, []
+    managed, notices = states.managed, list[Notice]()
     borrowing = any(flow.borrows for flow in states.of.values())
     for flow in states.of.values():
         name, token = flow.function.name, flow.function.symbol.token
