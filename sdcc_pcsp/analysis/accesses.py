@@ -1,11 +1,13 @@
 """Which bank of a named address space each node needs, and which can tell what is in force."""
 
 from collections.abc import Container, Iterator, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis.code_banks import CodeBanks
+from sdcc_pcsp.analysis.effects import Observation
 from sdcc_pcsp.analysis.evaluation import GraphOf
-from sdcc_pcsp.analysis.observers import Shadows
+from sdcc_pcsp.analysis.observers import Shadows, is_special_register
 from sdcc_pcsp.analysis.pointees import Pointee, Provenance, Unknown
 from sdcc_pcsp.analysis.pointer_banks import PointerBanks
 from sdcc_pcsp.analysis.pointer_uses import Origins, find_uses, is_plain_access
@@ -14,7 +16,7 @@ from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.analysis.window_events import WindowEvents
 from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.lvalues import is_device, is_foreign
-from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Symbol, Unit
+from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Op, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
@@ -44,6 +46,7 @@ class Accesses:
         earlier: Earlier,
     ) -> None:
         self.unit, self.spaces, self.earlier = unit, spaces, earlier
+        self._target = target
         self.code = code = CodeBanks(unit, target, spaces, earlier.restoring)
         self.shadows = shadows = Shadows(unit, spaces)
         self.points_to = points_to = PointsTo(unit, graph_of)
@@ -66,17 +69,32 @@ class Accesses:
         bank = self.spaces.bank_of(node.operands[0].type.space) if node.op in ACCESSES else None
         return (bank,) if bank else self.followed.get(node, ())
 
-    def observes(self, node: Expr) -> bool:
-        """Whether an access may depend on a bank that it does not need.
+    def observes(self, node: Expr) -> Observation:
+        """How far a node other than a call may depend on a bank that it does not need.
 
         A pointer that we cannot follow may lead into a window, and a register or a shadow may tell
         which bank is there.
         """
+        if node.op is Op.ASSEMBLY:
+            return Observation.THIS_PATH
         if node.op not in ACCESSES or (lvalue := node.operands[0]).type.space:
-            return False
-        if not is_plain_access(node):
-            return is_device(lvalue) or node in self.shadows.saves or self.shadows.is_named(lvalue)
-        return self.is_lost(node) or any(map(self._may_tell, self._places(node)))
+            return Observation.NONE
+        if node in self.shadows.saves or self.shadows.is_named(lvalue):
+            return Observation.THIS_PATH
+        if is_special_register(lvalue, self._target):
+            return Observation.SOME_PATH
+        if is_plain_access(node):
+            may_look = self.is_lost(node) or any(map(self._may_tell, self._places(node)))
+        else:
+            may_look = is_device(lvalue)
+        return Observation.THIS_PATH if may_look else Observation.NONE
+
+    @cached_property
+    def outside(self) -> Observation:
+        """What other files observe. They may well look if this one lets them choose the bank."""
+        by_hand = any(events.has_hand_selects for events in self.events.values())
+        is_shared = any(not to.startswith("argument_") for to, _ in self.points_to.memory.sent)
+        return Observation.THIS_PATH if by_hand or is_shared else Observation.SOME_PATH
 
     def is_lost(self, node: Expr) -> bool:
         """Whether an access through a plain pointer may reach some window under any bank."""

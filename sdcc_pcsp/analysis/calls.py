@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.analysis.call_graph import call_graph, call_kind, is_direct
-from sdcc_pcsp.analysis.effects import Effect, Reason, Reordering, Semantics, agree
+from sdcc_pcsp.analysis.effects import Effect, Observation, Reason, Reordering, Semantics, agree
 from sdcc_pcsp.analysis.external import ExternalSummary
 from sdcc_pcsp.analysis.observers import enables_interrupts
 from sdcc_pcsp.analysis.summaries import FunctionSummary
@@ -27,6 +27,7 @@ _NO_WINDOW: frozenset[str] = frozenset()
 @dataclass(eq=False)
 class CallSummary(FunctionSummary[Bank, str]):
     reasons: Reason = Reason.NONE  # for what it disturbs
+    observes: Observation = Observation.NONE
 
 
 class Calls:
@@ -112,19 +113,21 @@ class Calls:
         leaves = [bank for bank in self.spaces.banks if bank.selector in external.leaves]
         return Effect(everywhere, Reason.CALLEE, tuple(leaves) if agree(leaves) else ())
 
-    def observes(self, call: Expr) -> bool:
-        """Whether a callee may depend on the bank that it finds, or tell which it is."""
+    def observes(self, call: Expr) -> Observation:
+        """How far a callee may depend on the bank that it finds, or tell which it is."""
         if body := self.body_of(call):
-            return self.summaries[body].sees_window
-        name = call.callee.name if call.callee else ""
-        if name in library.PURE or name.startswith("__builtin_"):
-            return self.accesses.passes_lost_pointer(call)
-        return name not in self.spaces.by_selector
+            return self.summaries[body].observes
+        name, accesses = call.callee.name if call.callee else "", self.accesses
+        if accesses.passes_lost_pointer(call) or call in accesses.shadows.getters:
+            return Observation.THIS_PATH
+        is_pure = name in library.PURE or name.startswith("__builtin_")
+        return Observation.NONE if is_pure or name in self.spaces.by_selector else accesses.outside
 
     def _scan(self, function: Function, semantics: SpaceSemantics) -> None:
         summary, spaces = self.summaries[function], self.spaces
         is_critical = any(statement.kind is Kind.CRITICAL for statement in function.statements)
-        summary.sees_window = is_critical or function.symbol.has("__critical")
+        if is_critical or function.symbol.has("__critical"):
+            summary.observes = Observation.THIS_PATH
         for node in function.nodes:
             for bank in semantics.needs(node):
                 summary.needs.add(bank)
@@ -141,7 +144,7 @@ class Calls:
                     semantics.writes_device |= Reason.DEVICE if named else Reason.ANY_DEVICE
                     summary.disturbs |= spaces.everywhere
                     summary.reasons |= semantics.writes_device
-            summary.sees_window |= semantics.observes(node)
+            summary.observes |= semantics.observes(node)
 
 
 class SpaceSemantics(Semantics):
@@ -166,14 +169,14 @@ class SpaceSemantics(Semantics):
         """What only observes the bank has an effect on no window, which keeps it in its place."""
         if node not in self._effects:
             effect = self.change(node)
-            if self.observes(node):
-                effect = (effect or Effect(_NO_WINDOW))._replace(observes=True)
+            if observes := self.observes(node):
+                effect = (effect or Effect(_NO_WINDOW))._replace(observes=observes)
             self._effects[node] = effect
         return self._effects[node]
 
     def at_critical(self) -> Effect | None:
         """Until the section begins, a handler may change the bank."""
-        return Effect(self.windows, Reason.INTERRUPTS, observes=True)
+        return Effect(self.windows, Reason.INTERRUPTS, observes=Observation.THIS_PATH)
 
     def change(self, node: Expr) -> Effect | None:
         if node.op is Op.ASSEMBLY:
@@ -198,7 +201,5 @@ class SpaceSemantics(Semantics):
         body = self._calls.body_of(node)
         return body is not None and self._calls.may_expect(body)
 
-    def observes(self, node: Expr) -> bool:
-        if node.op is Op.CALL:
-            return self._calls.observes(node)
-        return node.op is Op.ASSEMBLY or self._accesses.observes(node)
+    def observes(self, node: Expr) -> Observation:
+        return self._calls.observes(node) if node.op is Op.CALL else self._accesses.observes(node)

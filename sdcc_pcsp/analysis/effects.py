@@ -29,17 +29,22 @@ class Reason(Flag):
     ENTRY = auto()  # the function begins
 
 
-class Effect(NamedTuple):
-    """After it, each of `windows` shows one of `leaves`, what `callee` leaves, or is unknown.
+class Observation(Flag):
+    """Which banks an observer must find, of those that selecting at each access would have left."""
 
-    If it `observes`, it must find the banks that selecting at each access would have left.
-    """
+    NONE = 0
+    SOME_PATH = auto()  # nothing shows that it looks, so the bank of another path to it will do
+    THIS_PATH = auto()
+
+
+class Effect(NamedTuple):
+    """After it, each of `windows` shows one of `leaves`, what `callee` leaves, or is unknown."""
 
     windows: frozenset[str]
     reason: Reason = Reason.NONE
     leaves: tuple[Bank, ...] = ()
     callee: Function | None = None
-    observes: bool = False
+    observes: Observation = Observation.NONE
 
     @property
     def clobbers(self) -> bool:

@@ -13,6 +13,7 @@ from sdcc_pcsp.target.windows import names_in
 
 _SOUNDS_LIKE_A_SHADOW = re.compile(r"bank|bnk|page|shadow|mapp|mmu|slot", re.I)
 _ENABLES_INTERRUPTS = re.compile(r"_?(E?IE\w?|r?IE(_REG)?|IEN\d|INTEN\w*|EA)")
+_DIRECT_PAGE = 0x100
 _MCS51_IE = ("sfr", 0xA8)
 
 
@@ -39,6 +40,13 @@ class Shadows:
         counters = {node.operands[0].symbol for node in updates} - to_devices - {None}
         self.saves: set[Expr] = set()  # the loads that may copy the bank's number
         self.restores: set[Expr] = set()  # the stores that may put it back
+        self.getters = {  # the calls of other files' functions that sound as if they return it
+            call
+            for function in copies
+            for call in function.calls
+            if call.callee and _is_small(call.type) and not unit.callee(call)
+            if _SOUNDS_LIKE_A_SHADOW.search(call.callee.name)
+        }
         for function, own in copies.items():
             loads = [
                 (target, load)
@@ -111,6 +119,13 @@ def _restores(function: Function, saves: list[tuple[Symbol | Expr | None, Expr]]
             locals_ = (load.operands[0].symbol for load in _loads_in(node.operands[1]))
             if any((local, register) in saved for local in locals_):
                 yield node
+
+
+def is_special_register(lvalue: Expr, target: Target) -> bool:
+    """Whether it lies in the I/O space, the SFRs or the direct page, which no window covers."""
+    symbol, where = root_of(lvalue).symbol, register_of(lvalue)
+    in_direct_page = target.family == "hc08" and isinstance(where, int) and where < _DIRECT_PAGE
+    return in_direct_page or bool(symbol and symbol.type.memory == "__sfr")
 
 
 def enables_interrupts(store: Expr, spaces: AddressSpaces, target: Target) -> bool:

@@ -47,14 +47,14 @@ class AddressSpaces:
             self._changes[cell] = {cell.window.name}
         for selector, found in self.evidence.items():
             cell = cells[selector]
-            cell.stores.update(found.stores)
+            device.add_registers(cell, found.stores)
             for other in found.cells if found.is_sure else ():
                 self._changes.setdefault(other, set()).add(cell.window.name)
             if cell not in named and not (found.cells == (cell,) and _can_read(cell, found, unit)):
                 self.windows[cell.window.name] = cell.window._replace(read="")
         self.registers: dict[Register, set[str]] = {}  # the windows that each is known to change
         for cell, windows in self._changes.items():
-            cell.stores.update(_named_registers(cell.window, unit))
+            device.add_registers(cell, _named_registers(cell.window, unit))
             for register in cell.stores:
                 self.registers.setdefault(register, set()).update(windows)
         self.everywhere = frozenset(self.windows)

@@ -17,7 +17,6 @@ class FunctionSummary(Generic[N, W]):
 
     needs: set[N] = field(default_factory=set)  # of the banks, by its accesses
     disturbs: set[W] = field(default_factory=set)  # the windows whose bank it may lose
-    sees_window: bool = False  # through a pointer, it may depend on the bank that it finds
 
     def absorb(self, callee: Self) -> bool:
         """Take in what a callee does. Says whether that added anything."""

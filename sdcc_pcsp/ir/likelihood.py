@@ -1,7 +1,8 @@
 """Static guesses at how often code runs. They steer costs only, never correctness."""
 
 from sdcc_pcsp.analysis.frequency import USUAL_TRIPS
-from sdcc_pcsp.frontend.tree import Expr, Kind, Op, Stmt, Symbol
+from sdcc_pcsp.frontend.tree import Expr, Kind, Op, Stmt
+from sdcc_pcsp.ir.counted_loops import counted_trips
 
 MOST_TRIPS = 1000.0
 RARE = 0.2
@@ -12,7 +13,7 @@ def trips(loop: Stmt) -> float:
     """How often a loop's body runs each time the loop is reached."""
     if loop.expr and loop.expr.value == 0:
         return 1.0
-    counted = _counted_trips(loop) if loop.kind is Kind.FOR else None
+    counted = counted_trips(loop) if loop.kind is Kind.FOR else None
     return USUAL_TRIPS if counted is None else min(max(counted, 1.0), MOST_TRIPS)
 
 
@@ -44,34 +45,3 @@ def last_of(branch: Stmt) -> Stmt:
 
 def leaves_loop(branch: Stmt) -> bool:
     return last_of(branch).kind in _LEAVES
-
-
-def _counted_trips(loop: Stmt) -> float | None:
-    """`for (i = 3; i < 40; i += 2)` and its variations."""
-    test, step = loop.expr, loop.step
-    if not (loop.init and test and step):
-        return None
-    counter, limit = _variable(test), 0
-    if test.op is Op.BINARY and test.operands[1].value is not None:
-        counter, limit = _variable(test.operands[0]), test.operands[1].value
-    start = _start(loop.init, counter) if counter else None
-    for change in step.walk():
-        if change.op in (Op.INCREMENT, Op.ASSIGN) and change.operands[0].symbol is counter:
-            stride = 1 if change.op is Op.INCREMENT else change.operands[1].value
-            if start is not None and stride and ("+" in change.text or "-" in change.text):
-                return abs((limit - start) / stride) + (test.text in ("<=", ">="))
-    return None
-
-
-def _variable(expr: Expr) -> Symbol | None:
-    return expr.operands[0].symbol if expr.op is Op.LOAD else None
-
-
-def _start(init: Stmt, counter: Symbol) -> int | None:
-    for declarator in init.declarators:
-        if declarator.symbol is counter and declarator.init:
-            return declarator.init.value
-    for node in init.expr.walk() if init.expr else ():
-        if node.op is Op.ASSIGN and node.operands[0].symbol is counter:
-            return node.operands[1].value
-    return None

@@ -31,6 +31,7 @@ class LintSummary(FunctionSummary[Visibility, int]):
     """
 
     selecting: bool = False
+    sees_window: bool = False  # through a pointer, it may depend on the bank that it finds
     path_dependent: bool = False  # only its paths can tell what it does
     large: bool = False  # or it has a loop
     uses: set[Var] = field(default_factory=set)  # other than locals

@@ -96,6 +96,11 @@ class Device:
             if not wanted.isdisjoint(model.ports) and any(signs):
                 self._adopt(model, [w for w in model.windows if not self._is_described(w)])
 
+    def add_registers(self, cell: Cell, registers: Iterable[Register]) -> None:
+        """From now on a store to one of them disturbs the cell."""
+        cell.stores.update(registers)
+        self._effects.clear()
+
     def declared(self, name: str) -> tuple[Unit, Symbol] | None:
         for unit in self._units:
             if name in unit.tokens.text and (symbol := unit.lookup(name)):

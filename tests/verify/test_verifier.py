@@ -1,7 +1,5 @@
 """The verifier confirms right C, and finds each select that is missing or wrong."""
 
-import re
-
 import pytest
 
 from scripts.rig import BOARD, TESTDATA

@@ -9,15 +9,19 @@ from functools import cached_property
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis import dataflow
+from sdcc_pcsp.analysis.effects import Observation
 from sdcc_pcsp.frontend.tokens import Span
-from sdcc_pcsp.frontend.tree import Function
+from sdcc_pcsp.frontend.tree import Function, Stmt
+from sdcc_pcsp.ir.counted_loops import is_entered
 from sdcc_pcsp.ir.operations import FlowEdge, LoweredFunction, Schedule
+from sdcc_pcsp.ir.points import Position
 from sdcc_pcsp.passes.selects.edge_costs import Domain
 from sdcc_pcsp.passes.selects.terms import WindowTerms
 from sdcc_pcsp.pcsp import spl
 from sdcc_pcsp.target.windows import Bank
 
 _UNKNOWN = 1  # in a set of banks; the banks take the higher bits
+_LOOKS = 2  # among the barred: an observer follows that must find the bank of this path
 
 
 class Transfer(NamedTuple):
@@ -27,7 +31,7 @@ class Transfer(NamedTuple):
     first: int = 0  # the banks that its schedules need first
     last: int = 0  # the banks that it may leave; none if it keeps the one that it found
     as_written: int = 0  # the one that it leaves in the order of the source
-    observes: bool = False
+    observes: Observation = Observation.NONE
     joins: bool = False  # between two functions
 
 
@@ -37,7 +41,7 @@ class InterproceduralCfg:
     def __init__(self, functions: Sequence[LoweredFunction], terms: WindowTerms) -> None:
         self.window, self.terms, promised = terms.window, terms, terms.promised
         self._banks = terms.banks
-        self._bits = {bank: 2 << index for index, bank in enumerate(self._banks)}
+        self._bits = {bank: 4 << index for index, bank in enumerate(self._banks)}
         self.size = 0
         self.edges: list[spl.Edge] = []
         self.payloads: list[FlowEdge | None] = []
@@ -64,8 +68,13 @@ class InterproceduralCfg:
         return self.banks(self._barred[self.edges[edge][1]])
 
     def allows(self, edge: int, schedule: Schedule) -> bool:
-        """Where an observer follows, a schedule must end on the same bank as the source does."""
-        needs = self._needs(schedule) if self._barred[self.edges[edge][1]] else None
+        """Where an observer follows, a schedule must end on the same bank as the source does.
+
+        C does not order operands, so theirs counts only for an observer that is known to look.
+        """
+        barred = self._barred[self.edges[edge][1]]
+        is_bound = barred & _LOOKS or (barred and any(each.statement for each in schedule))
+        needs = self._needs(schedule) if is_bound else None
         return not needs or needs[-1] == self.transfers[edge].as_written
 
     def barred_on_entry(self, function: Function) -> list[Bank]:
@@ -112,7 +121,8 @@ class InterproceduralCfg:
         if payload.effect:
             effect = payload.effect
             # What a callee observes reaches its callers along the edge that joins them.
-            observes = effect.observes and effect.callee not in self.terms.expecting
+            is_joined = effect.callee in self.terms.expecting
+            observes = Observation.NONE if is_joined else effect.observes
             if self.window not in effect.windows:
                 return Transfer(observes=observes)
             left = sum([self._bits.get(bank, 0) for bank in effect.leaves]) or _UNKNOWN
@@ -146,31 +156,54 @@ class InterproceduralCfg:
         """For each vertex, the banks that a select there must not choose.
 
         An observer must find the bank that selecting at each access would have left. So a select
-        may move up past one only if it chooses that bank, and that is the same on every path.
+        may move up past one only if it chooses that bank. The set is not empty above any observer.
         """
 
+        returns = [
+            (self.ends[callee][1], after)
+            for (_, after), payload in zip(self.edges, self.payloads, strict=True)
+            if (callee := self.callee(payload))
+        ]
+        transfers = self.transfers + [Transfer()] * len(returns)
+
         def lazily(edge: int, banks: int) -> int:
-            transfer = self.transfers[edge]
-            return 0 if transfer.joins or not transfer.live else transfer.as_written or banks
+            transfer = transfers[edge]
+            is_call = transfer.last and self.callee(self.payloads[edge])
+            if transfer.joins or is_call or not (transfer.live and banks):
+                return 0
+            return transfer.as_written or banks
 
         starts = {start: _UNKNOWN for start, _ in self.ends.values()}
-        lazy = dataflow.forward(self.size, self.edges, lazily, starts)
-        everything = (2 << len(self._banks)) - 1
+        lazy = dataflow.forward(self.size, self._without_zero_trips() + returns, lazily, starts)
+        everything = sum(self._bits.values())
 
-        def all_but_lazy(vertex: int) -> int:
-            is_one = lazy[vertex].bit_count() == 1 and lazy[vertex] != _UNKNOWN
-            return everything & ~lazy[vertex] if is_one else everything
+        def barred_by(observer: Observation, vertex: int) -> int:
+            if Observation.THIS_PATH not in observer:
+                return everything & ~lazy[vertex] | _UNKNOWN
+            return everything & ~(lazy[vertex] if lazy[vertex].bit_count() == 1 else 0) | _LOOKS
 
         def upward(edge: int, banks: int) -> int:
-            transfer = self.transfers[edge]
+            transfer = transfers[edge]
             if not transfer.live:
                 return 0
-            own = all_but_lazy(self.edges[edge][0]) if transfer.observes else 0
+            own = barred_by(transfer.observes, self.edges[edge][0]) if transfer.observes else 0
             return own if transfer.last else own | banks
 
-        seen = (end for f, (_, end) in self.ends.items() if f in self.terms.observed)
-        exits = {end: all_but_lazy(end) for end in seen if end not in self.pinned}
-        return dataflow.backward(self.size, self.edges, upward, exits)
+        seen = {self.ends[function][1]: how for function, how in self.terms.observed.items()}
+        exits = {end: barred_by(how, end) for end, how in seen.items() if end not in self.pinned}
+        return dataflow.backward(self.size, self.edges + returns, upward, exits)
+
+    def _without_zero_trips(self) -> list[spl.Edge]:
+        """The edges, with each loop that is sure to run left from the end of a pass."""
+        edges, exits = list(self.edges), dict[Stmt, int]()
+        for edge, payload in enumerate(self.payloads):
+            if payload and payload.operation:
+                (place, node), loop = payload.operation.point, payload.statement
+                if place is Position.FALSE and node is loop.expr:
+                    exits[loop] = edge
+                elif place is Position.STEP and loop in exits and is_entered(loop):
+                    edges[exits[loop]] = edges[edge][1], edges[exits[loop]][1]
+        return edges
 
     def _find_wanted(self) -> list[int]:
         """A bank is worth having at a vertex only if some path from there needs it first."""

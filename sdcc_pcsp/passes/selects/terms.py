@@ -4,6 +4,7 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis.calls import Calls
+from sdcc_pcsp.analysis.effects import Observation
 from sdcc_pcsp.analysis.external import ExternalSummary
 from sdcc_pcsp.frontend.tree import Function
 from sdcc_pcsp.target.windows import Bank
@@ -18,7 +19,7 @@ class WindowTerms(NamedTuple):
     expecting: Container[Function] = ()  # may leave a select to their callers
     promising: Container[Function] = ()  # callers may rely on the bank that they return with
     promised: Mapping[str, Bank] = {}  # by function: the bank that other files count on
-    observed: Container[Function] = ()  # code that is not in the graph sees the bank they leave
+    observed: Mapping[Function, Observation] = {}  # as they return to code outside the graph
 
 
 def terms_of_spaces(calls: Calls, exported: Mapping[str, ExternalSummary]) -> Iterator[WindowTerms]:
@@ -34,5 +35,9 @@ def terms_of_spaces(calls: Calls, exported: Mapping[str, ExternalSummary]) -> It
             set(filter(calls.may_expect, functions)),
             promising,
             {name: b for name, s in exported.items() for b in banks if b.selector in s.leaves},
-            {f for f in functions if not (f.symbol.is_private and f in promising)},
+            {
+                f: calls.accesses.outside
+                for f in functions
+                if not (f.symbol.is_private and f in promising)
+            },
         )

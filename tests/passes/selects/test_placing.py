@@ -91,7 +91,7 @@ def test_independent_windows(tmp_path):
     code = in_f("while (c--) x0 += x1; ext();")
     models = model(tmp_path, 'name = "rom"\nspaces = ["b1"]')
     assert "t0" in written(code)
-    assert "s0();s1();while(c--)x0+=x1;" in written(code, models=models)
+    assert "s1();s0();while(c--)x0+=x1;" in written(code, models=models)
 
 
 def test_named_registers_make_other_device_stores_harmless(tmp_path):
