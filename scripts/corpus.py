@@ -17,7 +17,7 @@ from functools import partial
 from pathlib import Path
 
 from scripts.move_into_banks import move_into_banks
-from scripts.rig import OURS, BuildError, measure
+from scripts.rig import OURS, BuildError, measure, model_flags
 from sdcc_pcsp.driver.toolchain import find_toolchain
 from sdcc_pcsp.errors import PcspError
 from sdcc_pcsp.frontend.depth import deep_recursion
@@ -82,7 +82,8 @@ def run_file(path: Path, port: str, flags: list[str]) -> Result:
         if expected is None:
             return "does not run without banks", ""
         try:
-            value = measure(port, [banked], OURS, flags).value
+            model = model_flags(port, Path(folder), registers=False, readable=False)
+            value = measure(port, [banked], OURS, [*flags, *model]).value
         except BuildError as error:
             return "refused", " | ".join(str(error).splitlines()[1:4])
     return ("right", "") if value == expected else ("wrong", f"{value}, not {expected}")

@@ -18,7 +18,7 @@ _SELECTORS = ("select0", "select1", "select2", "select3", "select_rom0", "select
 
 def move_into_banks(unit: Unit, far: str) -> tuple[str, int]:
     """The new text, in which -DFLAT takes the banks away again, and how many objects moved."""
-    pinned = _pinned(unit)
+    pinned, pointed_at = _declared_twice(unit), _pointed_at(unit)
     banks = {False: cycle(_RAM), True: cycle(_ROM)}
     patches: list[Patch] = []
     moved = 0
@@ -26,9 +26,12 @@ def move_into_banks(unit: Unit, far: str) -> tuple[str, int]:
         declarators = statement.declarators
         if not all(_can_move(unit, d, statement) and d.symbol not in pinned for d in declarators):
             continue
+        # One pointer may lead to any of those whose address is taken, so they share a bank.
+        is_shared = any(d.symbol in pointed_at for d in declarators)
         for declarator in declarators:
             const = declarator.symbol.type.const
-            qualifier = f" {next(banks[const])} {'' if const else far} "
+            bank = (_ROM if const else _RAM)[0] if is_shared else next(banks[const])
+            qualifier = f" {bank} {'' if const else far} "
             # The qualifier of a pointer stands before its name; any other is for the whole list.
             if _element(declarator.symbol.type).shape is Shape.POINTER:
                 patches.append(_before(unit, declarator.name, qualifier))
@@ -69,8 +72,8 @@ def _can_move(unit: Unit, declarator: Declarator, statement: Stmt) -> bool:
     return plain and len(alike) == 1 and size is not None and 0 < size <= LARGEST
 
 
-def _pinned(unit: Unit) -> set[Symbol]:
-    """Objects whose address is used as a plain pointer, or that are declared more than once."""
+def _pointed_at(unit: Unit) -> set[Symbol]:
+    """Objects whose address is used as a plain pointer."""
     nodes = list(unit.nodes())
     inits = [d.init for statement in unit.statics for d in statement.declarators if d.init]
     nodes += [node for init in inits for node in init.walk()]
@@ -81,7 +84,11 @@ def _pinned(unit: Unit) -> set[Symbol]:
             indexing.add(lvalue)
             lvalue = origin_of(lvalue.operands[0])
     addresses = (node for node in nodes if node.op is Op.ADDRESS and node not in indexing)
-    pinned = {symbol for node in addresses if (symbol := root_of(node.operands[0]).symbol)}
+    return {symbol for node in addresses if (symbol := root_of(node.operands[0]).symbol)}
+
+
+def _declared_twice(unit: Unit) -> set[Symbol]:
+    pinned = set()
     values = unit.tokens.values
     in_functions = {i for f in unit.functions.values() for i in range(f.first, f.body.last)}
     outside = Counter(value for i, value in enumerate(values) if i not in in_functions)

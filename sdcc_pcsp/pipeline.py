@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -18,7 +18,7 @@ from sdcc_pcsp.emit.c import erasure
 from sdcc_pcsp.emit.c.copies import expand_copies
 from sdcc_pcsp.emit.c.rewrite import Rewritten, rewrite
 from sdcc_pcsp.emit.handoff import Handoff
-from sdcc_pcsp.errors import Notice, PcspError, SourceError
+from sdcc_pcsp.errors import Location, Notice, PcspError, SourceError
 from sdcc_pcsp.frontend.depth import deep_recursion
 from sdcc_pcsp.frontend.tree import Unit
 from sdcc_pcsp.ir.flow import evaluation_graph
@@ -56,13 +56,21 @@ def translate(text: str, source: str, target: Target, settings: Settings) -> Tra
     try:
         return translate_unit(parse(text, source, target), target, settings, program)
     except PcspError as error:
-        if not settings.placements:
+        if not (stored := settings.placements):
             raise
         # Stored placements may have the arguments of every call split from the right.
         older = target._replace(from_the_right=True)
         with suppress(PcspError):
             return translate_unit(parse(text, source, older), older, settings, program)
-        raise error
+        from sdcc_pcsp.emit.placements import may_predate_rules
+
+        unit = parse(text, source, target)
+        fresh = translate_unit(unit, target, settings.replace(placements=None), program)
+        if not may_predate_rules(stored, unit, fresh.placement, target.port):
+            raise error
+        message = f"made by an earlier release, so the selects were placed afresh: {error.message}"
+        notice = Notice("warning", message, Location(stored))
+        return replace(fresh, notices=(notice, *fresh.notices))
 
 
 def translate_unit(
@@ -93,7 +101,8 @@ def translate_unit(
         verdict = verify.check(emitted, assumptions(spaces, rewritten, emitted, linked, target))
         verdict.require_right(settings.placements)
         _require_kept(linked, calls, verdict, settings)
-        code, confirmed = erasure.erase(emitted, target, _switching(placement, rewritten, linked))
+        switching = _switching(placement, rewritten, linked)
+        code, confirmed = erasure.erase(emitted, target, switching, accesses.shadows.copied)
     handoff = Handoff(
         code,
         rewritten.selects,
@@ -208,6 +217,8 @@ def place(
     cost_model = CostModel(target.costs, settings.goal or target.goal, selectors)
     if saved:
         functions = saved.replay(lowered, spaces.banks, cost_model)
+        if crossing := placing.find_crossing(functions, terms_of_spaces(calls, linked.made)):
+            raise saved.misfit(f"{crossing.name}() has a select above what can tell the bank")
     elif optimal:
         limit, observe = settings.table_limit, _observer(unit, target, settings)
         functions = placing.place(

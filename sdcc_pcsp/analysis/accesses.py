@@ -16,6 +16,7 @@ from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.analysis.window_events import WindowEvents
 from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.lvalues import is_device, is_foreign
+from sdcc_pcsp.frontend.temporaries import is_large_record
 from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Op, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.target.ports import Target
@@ -58,7 +59,11 @@ class Accesses:
             )
             for name in dict.fromkeys(bank.window for bank in spaces.banks)
         }
-        self.windows = [PointerBanks(events, self.origins, uses) for events in self.events.values()]
+        self._copied_in_place = dict(self._large_copies())
+        self.windows = [
+            PointerBanks(events, self.origins, uses, self._copied_in_place)
+            for events in self.events.values()
+        ]
         self.followed: dict[Expr, tuple[Bank, ...]] = {}
         for window in self.windows:
             for node, bank in window.needs.items():
@@ -78,6 +83,8 @@ class Accesses:
         if node.op is Op.ASSEMBLY:
             return Observation.THIS_PATH
         if node.op not in ACCESSES or (lvalue := node.operands[0]).type.space:
+            return Observation.NONE
+        if node in self._copied_in_place:
             return Observation.NONE
         if node in self.shadows.saves or self.shadows.is_named(lvalue):
             return Observation.THIS_PATH
@@ -134,6 +141,18 @@ class Accesses:
         return {**self.earlier.claims} | {
             f"__pcsp_{channel}_must_not_lead_into_{name}": n for (channel, name), n in claims
         }
+
+    def _large_copies(self) -> Iterator[tuple[Expr, Bank]]:
+        """The loads of large structs into a bank, through pointers that lead into none we know.
+
+        No temporary has room for one, so it is read under the bank that it goes to.
+        """
+        for node in self.unit.nodes():
+            if node.op is Op.ASSIGN and (bank := self.spaces.bank_of(node.operands[0].type.space)):
+                value = node.operands[1]
+                is_large = is_plain_access(value) and is_large_record(value.type)
+                if is_large and not any(map(self.origins.bank_of, self._places(value))):
+                    yield value, bank
 
     def _places(self, access: Expr) -> frozenset[Pointee]:
         return self.points_to.memory.concrete(self.points_to.places[access.operands[0]])

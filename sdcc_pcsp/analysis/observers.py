@@ -58,6 +58,14 @@ class Shadows:
             self.saves.update(load for _, load in loads)
             self.restores.update(_restores(function, loads))
 
+    @property
+    def copied(self) -> set[str]:
+        """The names of the ordinary variables among those that are saved."""
+        symbols = (
+            load.operands[0].symbol for load in self.saves if not is_device(load.operands[0])
+        )
+        return {symbol.name for symbol in symbols if symbol}
+
     def is_named(self, lvalue: Expr) -> bool:
         """Whether it is known to be one, or sounds like one."""
         if register_of(lvalue) in self._known:

@@ -29,18 +29,24 @@ _MODEL = "if they are seen through separate windows, say so in a bank model (--p
 
 
 class PointerBanks:
-    """`needs` has the bank of each use that gets one.
+    """`needs` has the bank of each use that gets one, with those that are `given`.
 
     `clashes` are the calls whose arguments each lead into one bank, but not the same.
     `unchecked` are the functions that use a pointer into a bank under whichever is in force.
     """
 
-    def __init__(self, events: WindowEvents, origins: Origins, uses: Sequence[Use]) -> None:
+    def __init__(
+        self,
+        events: WindowEvents,
+        origins: Origins,
+        uses: Sequence[Use],
+        given: Mapping[Expr, Bank],
+    ) -> None:
         self._events, self._origins, self._window = events, origins, events.window
         self._unit, self._memory = events.unit, events.points_to.memory
         rank = {f: n for n, f in enumerate(reversed(events.graph.callers_first()))}
         self._uses = sorted(filter(self._may_matter, uses), key=lambda use: rank[use.function])
-        self.needs: dict[Expr, Bank] = {}
+        self.needs = {node: bank for node, bank in given.items() if bank.window == self._window}
         self.clashes: dict[Expr, list[Bank | None]] = {}
         self.notices: list[Notice] = []
         self.unchecked: set[Function] = set()

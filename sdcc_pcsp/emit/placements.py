@@ -22,6 +22,7 @@ from sdcc_pcsp.target.windows import Bank
 
 FORMAT = "sdcc-pcsp-placements"
 VERSION = 1
+RULES = 2  # for plain pointers and observers; a file without the key has those of the first release
 
 
 def fingerprint(unit: Unit) -> str:
@@ -33,6 +34,7 @@ def to_json(placement: Placement, port: str, goal: str) -> str:
     document = {
         "format": FORMAT,
         "version": VERSION,
+        "rules": RULES,
         "source": unit.tokens.source,
         "fingerprint": fingerprint(unit),
         "port": port,
@@ -171,3 +173,13 @@ class Saved:
             serves = self._served(saved.get("serves_at"))
             placed.selects.append(select._replace(serves=serves, inline=inline))
         return placed
+
+
+def may_predate_rules(path: str, unit: Unit, fresh: Placement, port: str) -> bool:
+    """Whether a file was made for this source, under other rules for what the source has."""
+    document, calls = read_versioned_json(path, FORMAT, VERSION), fresh.calls
+    is_own = document.get("fingerprint") in (fingerprint(unit), fingerprint(fresh.unit))
+    if not (calls and is_own and document.get("port") == port) or "rules" in document:
+        return False
+    observers = (calls.summaries[placed.function].observes for placed in fresh.functions)
+    return fresh.unit is not unit or bool(calls.accesses.followed) or any(observers)

@@ -7,6 +7,7 @@ from sdcc_pcsp.frontend.constants import COMPARISONS
 from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Op
 from sdcc_pcsp.frontend.types import Shape, Type
 
+_LARGEST_RECORD = 8
 TEMPORARY = "__pcsp_t"  # and a digit: how their names begin
 
 
@@ -58,3 +59,8 @@ def _fits(node: Expr, held: Type, small: Type) -> bool:
     if node.value is not None and node.type.size <= 2 and node.type.signed:
         return 0 <= node.value < 128
     return held.name in (small.name, "_Bool", "__bit") or is_truth_value(node)
+
+
+def is_large_record(own: Type) -> bool:
+    """Whether the stack or the direct RAM may have no room for a temporary of it."""
+    return own.shape is Shape.RECORD and not 0 < (types.size_of(own) or 0) <= _LARGEST_RECORD

@@ -131,3 +131,30 @@ def test_any_order_is_replayed_that_keeps_the_meaning(tmp_path):
     assert "s1();x1=2;s0();x0=1;s0();y0=x0;" in replayed(second, first, third)
     with pytest.raises(PcspError, match="cannot be evaluated in the order given"):
         replayed(third, second, first)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "void f(void) { x0 = 1; char *p = a0; x1 = 2; c = *p; }",
+        "void f(char *p) { x0 = 1; x1 = 2; __critical { y1 = 3; } }",
+    ],
+)
+def test_placements_that_lack_a_select_of_newer_rules_are_made_afresh(code, tmp_path):
+    document = saved(code, strategy="naive")
+    document["functions"][0]["selects"].pop()
+    with pytest.raises(PcspError, match="are wrong"):
+        replay(document, tmp_path, code)
+    del document["rules"]
+    replayed = replay(document, tmp_path, code)
+    assert replayed.handoff == translate(code).handoff
+    assert "placed afresh" in replayed.notices[0].message
+
+
+def test_select_that_was_stored_above_an_observer_is_not_replayed(tmp_path):
+    code = "void f(char *p) { c = 1; c = *p; x0 = 1; }"
+    document = saved(code)
+    first = saved(code.replace("c = 1", "x1 = 1"), strategy="naive")["functions"][0]["selects"][0]
+    document["functions"][0]["selects"][0]["site"] = first["site"]
+    with pytest.raises(PcspError, match="has a select above what can tell the bank"):
+        replay(document, tmp_path, code)

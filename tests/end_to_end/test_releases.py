@@ -4,11 +4,10 @@ Each opens with the values that `run()` may have, and perhaps with flags. Where 
 builds one without banks, we must build it with them; where it has a choice of values, we agree.
 """
 
-import re
-
 import pytest
 
 from scripts.rig import OURS, STOCK, TARGETS, TESTDATA, BuildError, measure
+from tests.end_to_end.headers import header_of
 
 PROGRAMS = sorted((TESTDATA / "cases" / "releases").glob("*.c"))
 
@@ -16,8 +15,8 @@ PROGRAMS = sorted((TESTDATA / "cases" / "releases").glob("*.c"))
 @pytest.mark.parametrize("port", TARGETS)
 @pytest.mark.parametrize("source", PROGRAMS, ids=lambda source: source.stem)
 def test_program_means_what_it_does_without_banks(source, port):
-    header = dict(re.findall(r"^// (\w+): (.*)", source.read_text(), re.M))
-    right, flags = list(map(int, header["right"].split())), header.get("flags", "").split()
+    header = header_of(source)
+    right, flags = list(map(int, header["right"])), header.get("flags", [])
     try:
         flat = measure(port, [source], STOCK, [*flags, "-DFLAT"]).value
     except BuildError:

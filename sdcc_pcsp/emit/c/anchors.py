@@ -12,18 +12,21 @@ it that a call cannot change what a variable's name means:
 Neither touches an access through a pointer, so `x` becomes `(&x)[0]` where nothing cheaper does.
 """
 
+from collections.abc import Container
+
 from sdcc_pcsp.emit.c.text import Patch
-from sdcc_pcsp.frontend.tree import ACCESSES, Function, Kind, Op, Symbol, Unit
+from sdcc_pcsp.frontend.tree import ACCESSES, Function, Kind, Op, Storage, Symbol, Unit
 from sdcc_pcsp.target.ports import Target
 
 
-def anchors(unit: Unit, target: Target) -> list[Patch]:
+def anchors(unit: Unit, target: Target, shadows: Container[str]) -> list[Patch]:
+    """A select changes the variables named in `shadows` too."""
     if target.family not in ("hc08", "mcs51"):
         return []
-    return [p for function in unit.functions.values() for p in _anchors(unit, function, target)]
+    return [p for f in unit.functions.values() for p in _anchors(f, target, shadows)]
 
 
-def _anchors(unit: Unit, function: Function, target: Target) -> list[Patch]:
+def _anchors(function: Function, target: Target, shadows: Container[str]) -> list[Patch]:
     body = function.body
     in_blocks = {d.symbol for d in function.declarators}
     unused = {s.expr for s in function.statements if s.kind is Kind.EXPRESSION}
@@ -32,7 +35,10 @@ def _anchors(unit: Unit, function: Function, target: Target) -> list[Patch]:
     for node in function.nodes:
         name = node.operands[0] if node.op in ACCESSES else None
         symbol = name.symbol if name else None
-        if not (name and symbol and symbol.type.space and _can_be_moved(symbol)):
+        if not (name and symbol and _can_be_moved(symbol)):
+            continue
+        is_shadow = symbol.name in shadows and symbol.storage is not Storage.AUTO
+        if not (symbol.type.space or (is_shadow and node.op is Op.LOAD)):
             continue
         yields = target.family == "hc08" and node.op is Op.ASSIGN and node not in unused
         if yields or symbol in in_blocks or _is_near(symbol, target):

@@ -14,12 +14,12 @@ from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.emit.c.declarations import Declarations
 from sdcc_pcsp.emit.c.text import Patch, Piece, copy, write
 from sdcc_pcsp.frontend import types
+from sdcc_pcsp.frontend.temporaries import is_large_record
 from sdcc_pcsp.frontend.tree import Expr, Function, Op
 from sdcc_pcsp.frontend.types import Shape, Type
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
 
-LARGEST_WHOLE = 8
 CHUNK = 8
 
 # In these, `$` begins a name of ours: the pointers $to and $from, and the count $left.
@@ -76,8 +76,8 @@ class _Expander:
     def _struct_copy(self, expr: Expr) -> Patch | None:
         if expr.op is not Op.ASSIGN or expr.type.shape is not Shape.RECORD:
             return None
-        value, size = expr.operands[1], types.size_of(expr.type) or LARGEST_WHOLE + 1
-        if value.op is not Op.LOAD or size <= LARGEST_WHOLE:
+        value = expr.operands[1]
+        if value.op is not Op.LOAD or not is_large_record(expr.type):
             return None
         needs = self._accesses.needs
         pairs = ((a, b) for a in needs(expr) for b in needs(value) if a.window == b.window)

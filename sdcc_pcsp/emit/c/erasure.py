@@ -16,7 +16,9 @@ from sdcc_pcsp.target.ports import Target
 _DECLARATION = re.compile(r"\b__addressmod\s+[\w$]+\s+(?:const\s+)?([\w$]+)\s*;")
 
 
-def erase(unit: Unit, target: Target, switching: Container[str]) -> tuple[str, str]:
+def erase(
+    unit: Unit, target: Target, switching: Container[str], shadows: Container[str]
+) -> tuple[str, str]:
     """The text as people would read it, and the same with confirmations for SDCC.
 
     `_Generic` could tell banks apart and no longer can, so each is replaced by its choice.
@@ -24,7 +26,8 @@ def erase(unit: Unit, target: Target, switching: Container[str]) -> tuple[str, s
     """
     tokens = unit.tokens
     made_const = _made_const(unit, target)
-    patches = anchors(unit, target) + widen_saves(unit) + guard_calls(unit, target, switching)
+    patches = anchors(unit, target, shadows) + widen_saves(unit)
+    patches += guard_calls(unit, target, switching)
     patches += [Patch(*span, []) for span in unit.space_declarations]
     since = dict(zip(unit.spaces, (span.last for span in unit.space_declarations), strict=True))
     for index, value in enumerate(tokens.values):

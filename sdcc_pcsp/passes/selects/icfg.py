@@ -67,14 +67,17 @@ class InterproceduralCfg:
         """The banks that may not be selected on an edge ahead of their use."""
         return self.banks(self._barred[self.edges[edge][1]])
 
+    def is_watched(self, edge: int) -> bool:
+        """Whether an observer that is known to look can follow it, before the next access."""
+        return bool(self._barred[self.edges[edge][1]] & _LOOKS)
+
     def allows(self, edge: int, schedule: Schedule) -> bool:
         """Where an observer follows, a schedule must end on the same bank as the source does.
 
         C does not order operands, so theirs counts only for an observer that is known to look.
         """
-        barred = self._barred[self.edges[edge][1]]
-        is_bound = barred & _LOOKS or (barred and any(each.statement for each in schedule))
-        needs = self._needs(schedule) if is_bound else None
+        is_observed = self._barred[self.edges[edge][1]] and any(op.statement for op in schedule)
+        needs = self._needs(schedule) if is_observed or self.is_watched(edge) else None
         return not needs or needs[-1] == self.transfers[edge].as_written
 
     def barred_on_entry(self, function: Function) -> list[Bank]:

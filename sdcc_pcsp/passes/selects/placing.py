@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from sdcc_pcsp.frontend.tree import Function
 from sdcc_pcsp.ir.operations import LoweredFunction, Schedule
 from sdcc_pcsp.passes.selects.cost_model import CostModel
 from sdcc_pcsp.passes.selects.edge_costs import KnownBank, ScheduleCost, cheapest_schedule
@@ -68,6 +69,26 @@ def place_naively(
                     costs.select(edge, schedule, position, b) for b, _ in operation.needs
                 ]
     return placed
+
+
+def find_crossing(
+    functions: Sequence[FunctionPlacement], windows: Iterable[WindowTerms]
+) -> Function | None:
+    """In a placement made elsewhere, a function that shows an observer the wrong bank."""
+    for terms in windows:
+        involved = [placed for placed in functions if placed.function in terms.functions]
+        icfg = InterproceduralCfg([placed.lowered for placed in involved], terms)
+        for placed in involved:
+            first = icfg.offsets[placed.function][1]
+            for edge, position, bank, *_ in placed.selects:
+                is_used = any(op.need(terms.window) for op in placed.schedule(edge)[position:])
+                is_barred = icfg.is_watched(first + edge) and bank in icfg.barred(first + edge)
+                if is_barred and not is_used:
+                    return placed.function
+            for edge, schedule in placed.orders.items():
+                if icfg.is_watched(first + edge) and not icfg.allows(first + edge, schedule):
+                    return placed.function
+    return None
 
 
 def _place_window(

@@ -1,8 +1,7 @@
-"""Interrupt handlers that switch banks, and plain pointers that are lent from a bank."""
+"""Interrupt handlers that switch banks."""
 
 import pytest
 
-from sdcc_pcsp.errors import SourceError
 from tests.translating import model, translate, written
 
 SAVING = 'read = "latch"\nwrite = "latch = {bank}"'
@@ -58,17 +57,3 @@ def test_naked_handler_is_warned_of_and_left_alone(models):
     translation = translate(HANDLER.replace("{", "__naked {") % "x0++;", models=models)
     assert len(translation.notices) == 1
     assert "saved" not in translation.handoff.code
-
-
-def test_pointers_lent_from_two_banks():
-    code = "void %s(void *, void *, int); void f(void) { %s((void *)a0, (void *)a1, 4); }"
-    [notice] = translate(code % ("g", "g")).notices
-    assert "'b0' and 'b1', which share a window" in notice.message
-    with pytest.raises(SourceError, match="go through unbanked memory"):
-        translate(code % ("memcpy", "memcpy"))
-
-
-def test_callee_that_selects_away_from_a_lent_pointer():
-    code = "void g(char *p) { x1 = *p; } void f(void) { g((char *)a0); }"
-    [notice] = translate(code).notices
-    assert "g() gets a plain pointer into 'b0' but selects another" in notice.message

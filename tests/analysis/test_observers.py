@@ -1,0 +1,57 @@
+"""What a select may not move across."""
+
+import pytest
+
+from tests.translating import written
+
+DECLARED = """extern char cur_bank, level; __sfr __at(0x10) PORT; char get_bank(void);
+extern volatile char IE; static char saved(void) { return cur_bank; }"""
+
+
+def loop(first, flags="-mz80 --opt-code-speed"):
+    code = f"{DECLARED} void f(char *p) {{ while (c--) {{ {first} x0++; }} }}"
+    return written(code, flags, keeps_bank=("ext", "get_bank"))
+
+
+@pytest.mark.parametrize("first", ["c += level;", "PORT = 1;", "ext();"])
+def test_select_leaves_a_loop_in_which_nothing_is_seen_to_look(first):
+    assert "s0();while(" in loop(first)
+
+
+@pytest.mark.parametrize(
+    "first",
+    [
+        "c += cur_bank;",
+        "*p = level;",
+        "c += saved();",
+        "c += get_bank();",
+        "c += *p;",
+        "c += *(char *)0x5000;",
+        "IE = 0;",
+        "__critical { c++; }",
+        '__asm__("nop");',
+    ],
+)
+def test_select_stays_below(first):
+    assert "s0();x0++;" in loop(first)
+
+
+def test_select_stays_inside_a_critical_function():
+    code = "static void g(void) __critical { x0++; } void f(void) { while (c--) g(); }"
+    assert "__critical{s0();x0++;}" in written(code)
+
+
+@pytest.mark.parametrize(
+    ("head", "leaves"),
+    [
+        ("char i = 0; i < 4; i++", True),
+        ("char i = 4; i; i--", True),
+        ("char i = 4; i < 4; i++", False),
+        ("char i = 0; i < c; i++", False),
+        ("unsigned char i = 256; i; i--", False),
+        ("char i = 0, j = i = 9; i < 4; i++", False),
+    ],
+)
+def test_select_leaves_a_loop_before_an_observer_only_if_the_loop_is_sure_to_run(head, leaves):
+    code = f"void f(char *p) {{ for ({head}) x0++; c = *p; }}"
+    assert ("s0();x0++;" not in written(code, "-mz80 --opt-code-speed")) == leaves

@@ -1,0 +1,75 @@
+"""Which bank a plain pointer gets, and what is said where it can get none."""
+
+import pytest
+
+from scripts.rig import OURS, BuildError, measure
+from sdcc_pcsp.errors import SourceError
+from tests.translating import selected, translate, written
+
+
+@pytest.mark.parametrize(
+    ("code", "banks"),
+    [
+        ("void f(void) { char *p = a0; x1 = 1; c = *p; }", "b1 b0"),
+        ("void f(void) { char *p = c ? a0 : &c; ext(); c = *p; }", "b0"),
+        ("void f(void) { char *p = &c; ext(); c = *p; }", ""),
+        ("void f(void) { char *p = a0; c = *p; ext(); p = a1; c = *p; }", "b0 b1"),
+        ("void f(void) { unsigned n = (unsigned)a0; ext(); c = *(char *)(n + 1); }", "b0"),
+        ("static char *t[] = {a0, &y0}; void f(void) { c = *t[c]; }", "b0"),
+        ("static char g(char *p) { return *p; } void f(void) { g(a0); g(a1); }", "b0 b1"),
+        ("void f(void) { char *p = a0; s1(); c = *p; }", ""),
+    ],
+)
+def test_selects(code, banks):
+    assert selected(code) == banks
+
+
+def test_callee_selects_for_its_parameter_after_using_another_bank():
+    code = "static void g(char *p) { x1 = 1; ext(); c = *p; } void f(void) { g(a0); }"
+    assert "ext();s0();c=*p;" in written(code)
+    assert not translate(code).notices
+
+
+def test_pointer_into_two_banks_is_an_error_that_names_both():
+    code = "void f(void) { char *p = %s a0;\nif (c) p = %s a1;\nc = *p; }"
+    origins = r"'a0' in b0 \(test.c:1\) or 'a1' in b1 \(test.c:2\)"
+    with pytest.raises(SourceError, match=f"test.c:3: '.p' may lead to {origins}"):
+        translate(code % ("", ""))
+    [notice] = translate(code % ("(char *)", "(char *)")).notices
+    assert (notice.severity, notice.location.line) == ("warning", 3)
+
+
+def test_call_with_pointers_into_two_banks():
+    code = "void %s(void *, void *); void f(void) { %s(a0, a1); }"
+    [notice] = translate(code % ("g", "g")).notices
+    assert "'a0' in b0 (test.c:1) and 'a1' in b1 (test.c:1), which share a window" in notice.message
+    with pytest.raises(SourceError, match="say so in a bank model"):
+        translate(code % ("strstr", "strstr"))
+
+
+def test_unknown_pointer_is_read_before_the_select_of_its_destination():
+    assert "t0=*p;s1();x1=t0;" in written("void f(char *p) { x1 = *p; }")
+
+
+def test_large_struct_is_read_under_the_bank_that_it_goes_to():
+    code = "struct big { char bytes[90]; }; b1 struct big own; void f(struct big *p) { own = *p; }"
+    assert "{s1();own=*p;}" in written(code)
+    assert translate(code).handoff.claims["__pcsp_argument_1_of_f_must_not_lead_into_b0"] == 1
+
+
+@pytest.mark.parametrize(("bank", "links"), [("B0", False), ("B1", True)])
+def test_link_stops_where_another_file_would_read_the_wrong_bank(bank, links, tmp_path):
+    sources = tmp_path / "caller.c", tmp_path / "callee.c"
+    sources[0].write_text(
+        f'#include "board.h"\n{bank} uint8_t row[2]; uint8_t take(FAR uint8_t *p);\n'
+        "uint16_t run(void) { row[1] = 7; return take(row); }\n"
+    )
+    sources[1].write_text(
+        '#include "board.h"\nB1 uint8_t calls;\n'
+        "uint8_t take(FAR uint8_t *p) { calls = 1; return p[1]; }\n"
+    )
+    if links:
+        assert measure("z80", sources, OURS).value == 7
+    else:
+        with pytest.raises(BuildError, match="argument_1_of_take_must_not_lead_into_bank0"):
+            measure("z80", sources, OURS)
