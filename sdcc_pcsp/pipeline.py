@@ -32,6 +32,7 @@ from sdcc_pcsp.passes.selects.terms import terms_of_spaces
 from sdcc_pcsp.settings import Settings
 from sdcc_pcsp.target.device import load_models
 from sdcc_pcsp.target.ports import Target
+from sdcc_pcsp.verify.asm.declarations import facts_of
 
 if TYPE_CHECKING:
     from sdcc_pcsp.take_over import Managed
@@ -98,11 +99,14 @@ def translate_unit(
         notices += (*hazards.check_callbacks(calls), *unguarded)
         rewritten = rewrite(placement, target, guarded)
         emitted = parse(rewritten.text, source, target)
-        verdict = verify.check(emitted, assumptions(spaces, rewritten, emitted, linked, target))
+        assumed = assumptions(spaces, rewritten, emitted, linked, target)
+        verdict = verify.check(emitted, assumed)
         verdict.require_right(settings.placements)
         _require_kept(linked, calls, verdict, settings)
         switching = _switching(placement, rewritten, linked)
         code, confirmed = erasure.erase(emitted, target, switching, accesses.shadows.copied)
+        unchecked = {f.name for window in accesses.windows for f in window.unchecked}
+        facts = facts_of(emitted, assumed, target, unchecked)
     handoff = Handoff(
         code,
         rewritten.selects,
@@ -116,6 +120,7 @@ def translate_unit(
         takes_turn=selector_data.takes_turn(
             unit, target, {each.selector for each in rewritten.objects if each.image}
         ),
+        facts=facts,
     )
     needed = bool(handoff.provides) or rewritten.guards or uses_banks(unit) or handoff.takes_turn
     if managed:

@@ -3,17 +3,16 @@
 import gc
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 
 from sdcc_pcsp.driver import outputs
 from sdcc_pcsp.driver.arguments import CommandLine
-from sdcc_pcsp.driver.compiler import compile_as_written, compile_text
+from sdcc_pcsp.driver.compiler import Compiled, compile_as_written, compile_text
 from sdcc_pcsp.driver.dependencies import write_dependencies
 from sdcc_pcsp.driver.preprocess import Preprocessed
 from sdcc_pcsp.driver.process import Finished, treat_termination_as_interrupt
 from sdcc_pcsp.driver.toolchain import Toolchain
-from sdcc_pcsp.emit.handoff import Handoff
 from sdcc_pcsp.errors import Location, Notice, PcspError, SourceError
 from sdcc_pcsp.messages import relay, report_error, report_notices
 from sdcc_pcsp.settings import Settings
@@ -90,11 +89,13 @@ def build_banked(
         dump_stages(translation, line.stem, settings.dump)
     handoff, notices = translation.handoff, translation.notices
     as_written = partial(pipeline.erase, found.text)
-    status = build_handoff(toolchain, line, handoff, notices, transcript, as_written)
+    compiled = compile_as_written(toolchain, line, source, handoff, as_written)
+    status = deliver(toolchain, line, compiled, notices, transcript)
     if settings.stats and not status:
         from sdcc_pcsp.driver import stats
 
-        figures = stats.stats_of(translation.placement, translation.verdict.accesses)
+        tied = compiled.verdict.tied if compiled.verdict else 0
+        figures = stats.stats_of(translation.placement, translation.verdict.accesses, tied)
         report_notices([Notice("note", str(figures), Location(source))], line.flags)
         if not line.has("-S", "--c1mode"):
             stats.record(figures, line.object_file)
@@ -103,17 +104,15 @@ def build_banked(
     return status
 
 
-def build_handoff(
+def deliver(
     toolchain: Toolchain,
     line: CommandLine,
-    handoff: Handoff,
+    compiled: Compiled,
     notices: Iterable[Notice],
     transcript: Transcript,
-    as_written: Callable[[], str],
 ) -> int:
-    """Make of `handoff` the files that `line` asks for, and return the exit status."""
+    """Make of `compiled` the files that `line` asks for, and return the exit status."""
     source = _source_name(line)
-    compiled = compile_as_written(toolchain, line, source, handoff, as_written)
     if status := transcript.show(compiled.run):
         return status
     if report_notices([*notices, *compiled.notices], line.flags):

@@ -5,11 +5,15 @@ debug records, and rejects a file that only declares `main`. So the text goes in
 with the source's name, and the preprocessor is told that its work is already done.
 """
 
+from __future__ import annotations
+
 import os
 import re
 import tempfile
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from functools import partial
+from itertools import chain
+from typing import TYPE_CHECKING, NamedTuple
 
 from sdcc_pcsp.driver.arguments import SOURCE, CommandLine, parse_command_line, split_suffix
 from sdcc_pcsp.driver.process import Finished, capture
@@ -17,9 +21,13 @@ from sdcc_pcsp.driver.toolchain import Toolchain
 from sdcc_pcsp.emit.asm.debug import finish_debug_records, rename_dwarf_unit
 from sdcc_pcsp.emit.asm.faults import suspicion
 from sdcc_pcsp.emit.asm.finishing import finish_assembly, prepare_code
+from sdcc_pcsp.emit.asm.inline import mark_inline_assembly
 from sdcc_pcsp.emit.handoff import Handoff
 from sdcc_pcsp.errors import Location, Notice, PcspError, SourceError
 from sdcc_pcsp.target.assemblers import syntax_for
+
+if TYPE_CHECKING:
+    from sdcc_pcsp.verify.asm import Verdict
 
 _LEFT_OUT = frozenset(
     (
@@ -46,6 +54,11 @@ class Compiled(NamedTuple):
     assembly: str  # one character for each byte
     side_files: Mapping[str, bytes]  # by suffix, such as ".adb"
     notices: tuple[Notice, ...] = ()
+    verdict: Verdict | None = None  # on the finished assembly
+
+    @property
+    def is_rejected(self) -> bool:
+        return bool(self.verdict and self.verdict.faults)
 
 
 def compile_as_written(
@@ -96,43 +109,71 @@ def require_confirmed(
 def compile_handoff(
     toolchain: Toolchain, line: CommandLine, source: str, handoff: Handoff
 ) -> Compiled:
-    """Compile rewritten C to finished assembly. Writes nothing outside a scratch folder."""
+    """Compile rewritten C to finished, verified assembly. Writes only to a scratch folder."""
     if dialects := set(line.values("--asm=")) - {"asxxxx"}:
         problem = f"--asm={min(dialects)} cannot be used on a file with banks; only asxxxx can"
         raise PcspError(problem, Location(source))
-    syntax = syntax_for(line.port, line.flags)
-    compiled = _compile_soundly(toolchain, line, source, prepare_code(handoff))
-    if compiled.run.status:
-        return compiled
+    text = prepare_code(handoff)
+    text = mark_inline_assembly(text) if handoff.facts else text
+    compiled = _compile_soundly(
+        toolchain, line, source, text, partial(_finish, line, source, handoff)
+    )
+    if compiled.verdict:
+        compiled.verdict.require_right()
+    return compiled
+
+
+def _finish(line: CommandLine, source: str, handoff: Handoff, compiled: Compiled) -> Compiled:
+    """Edit SDCC's assembly, and have the result verified."""
     # Without -m, a compiler with a name such as z80-sdcc takes its port from that name.
     port = re.search(r"^\t\.optsdcc -m(\w+)", compiled.assembly, re.M)
     if port and not line.has("-m") and port[1] != line.port:
         raise PcspError(f"a file with banks needs an explicit -m{port[1]}", Location(source))
     try:
-        assembly = finish_assembly(compiled.assembly, handoff, syntax)
+        assembly = finish_assembly(compiled.assembly, handoff, syntax_for(line.port, line.flags))
     except PcspError as error:
         raise PcspError(error.message, error.location or Location(source)) from None
     side_files = dict(compiled.side_files)
     if ".adb" in side_files:
         side_files[".adb"] = finish_debug_records(side_files[".adb"], handoff)
-    return compiled._replace(assembly=assembly, side_files=side_files)
+    verdict = None
+    if handoff.facts and handoff.facts.windows:
+        from sdcc_pcsp.verify.asm import check
+
+        verdict = check(assembly, handoff.facts, line.flags)
+        assembly += f"; sdcc-pcsp: {verdict}\n"
+    return compiled._replace(assembly=assembly, side_files=side_files, verdict=verdict)
 
 
-def _compile_soundly(toolchain: Toolchain, line: CommandLine, source: str, text: str) -> Compiled:
-    """Where SDCC is visibly at fault, have it take another way."""
+def _compile_soundly(
+    toolchain: Toolchain,
+    line: CommandLine,
+    source: str,
+    text: str,
+    finish: Callable[[Compiled], Compiled],
+) -> Compiled:
+    """Where SDCC is visibly at fault, have it take another way. Returns the best of the tries."""
     first = compile_text(toolchain, line, source, text)
     if first.run.status and b"genconstprop" in first.run.stderr:  # an internal error of that pass
         line = parse_command_line([*line.without(()), "--nogenconstprop"])
         first = compile_text(toolchain, line, source, text)
-    problem = suspicion(first.assembly)
-    if problem is None:
+    if first.run.status:
         return first
-    for effort in _OTHER_EFFORTS:
-        other = parse_command_line([*line.without(()), "--max-allocs-per-node", effort])
-        again = compile_text(toolchain, other, source, text)
-        if not again.run.status and suspicion(again.assembly) is None:
-            return again
-    return first._replace(notices=(Notice("warning", problem, Location(source)),))
+    others = (
+        parse_command_line([*line.without(()), "--max-allocs-per-node", effort])
+        for effort in _OTHER_EFFORTS
+    )
+    flawed = []
+    for attempt in chain([first], (compile_text(toolchain, o, source, text) for o in others)):
+        if attempt.run.status:
+            continue
+        finished = finish(attempt)
+        if problem := suspicion(attempt.assembly):
+            finished = finished._replace(notices=(Notice("warning", problem, Location(source)),))
+        elif not finished.is_rejected:
+            return finished
+        flawed.append(finished)
+    return min(flawed, key=lambda each: each.is_rejected)
 
 
 def compile_text(toolchain: Toolchain, line: CommandLine, source: str, text: str) -> Compiled:

@@ -33,21 +33,23 @@ class Stats(NamedTuple):
     selects: int = 0
     select_bytes: int = 0
     unproven: int = 0
+    tied: int = 0  # accesses in the assembly, which its verifier tied to a bank
 
     def __str__(self) -> str:
         doubt = f", not proven optimal in {self.unproven}" if self.unproven else ""
         return (
             f"{counted(self.selects, 'select')} of about {self.select_bytes} bytes for"
             f" {counted(self.accesses, 'banked access', 'es')} in {counted(self.files, 'file')},"
-            f" {counted(self.functions, 'function')}{doubt}"
+            f" {counted(self.functions, 'function')}{doubt};"
+            f" {counted(self.tied, 'access', 'es')} verified in the assembly"
         )
 
 
-def stats_of(placement: Placement, accesses: int) -> Stats:
+def stats_of(placement: Placement, accesses: int, tied: int) -> Stats:
     selects = [select for placed in placement.functions for select in placed.selects]
     size = round(sum(select.price.bytes for select in selects))
     unproven = sum(not placed.optimal for placed in placement.functions)
-    return Stats(1, len(placement.functions), accesses, len(selects), size, unproven)
+    return Stats(1, len(placement.functions), accesses, len(selects), size, unproven, tied)
 
 
 def record(stats: Stats, object_file: str) -> None:
@@ -61,6 +63,7 @@ def total(object_files: Iterable[str]) -> Stats:
     for path in dict.fromkeys(object_files):
         if os.path.isfile(path) and os.path.isfile(path + SUFFIX):
             document = read_versioned_json(path + SUFFIX, FORMAT, VERSION)
+            document = {"tied": 0, **document}  # which the first files of this version lack
             figures = [document.get(name) for name in Stats._fields]
             if not all(type(figure) is int for figure in figures):
                 raise PcspError("these figures are damaged; delete them", Location(path + SUFFIX))

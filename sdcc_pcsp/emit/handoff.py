@@ -1,9 +1,14 @@
 """What the rewritten C leaves for the assembly stage to finish."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from sdcc_pcsp.errors import Location
+
+if TYPE_CHECKING:
+    from sdcc_pcsp.verify.asm import Facts
 
 BARRIER = "__pcsp_barrier"  # is called to hold SDCC back, and deleted
 PLAIN_BARRIER = f"{BARRIER}_plain"  # the same, but not declared to keep registers
@@ -47,3 +52,4 @@ class Handoff(NamedTuple):
     common: tuple[str, ...] = ()  # functions that are to leave the file's code bank
     confirmed: str = ""  # `code`, in a form that compiles only if SDCC's types are as we expect
     takes_turn: bool = False  # its start-up code is to be ordered against that of other files
+    facts: Facts | None = None  # for the verifier of the assembly

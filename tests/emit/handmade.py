@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 
 from sdcc_pcsp.driver.arguments import parse_command_line
-from sdcc_pcsp.driver.banked import Transcript, build_handoff
+from sdcc_pcsp.driver.banked import Transcript, deliver
+from sdcc_pcsp.driver.compiler import compile_as_written
 from sdcc_pcsp.driver.toolchain import find_toolchain
 from sdcc_pcsp.settings import Settings
 
@@ -16,7 +17,8 @@ COMMAND = (sys.executable, __file__)
 def build(argv, handoff):
     line = parse_command_line(argv)
     toolchain = find_toolchain(Settings())
-    return build_handoff(toolchain, line, handoff, (), Transcript(line), lambda: handoff.code)
+    compiled = compile_as_written(toolchain, line, line.sources[0], handoff, lambda: handoff.code)
+    return deliver(toolchain, line, compiled, (), Transcript(line))
 
 
 if __name__ == "__main__":

@@ -30,7 +30,8 @@ def name_selects(lines: Sequence[str], selects: Sequence[SelectMark], syntax: Sy
         code = code_of(line)
         renamed, mark = _rename(code, marks)
         if (mark and mark.stores) or (BARRIER in code and not code.lstrip().startswith(".ascii")):
-            result += [f"\t{select_comment(mark)}"] if mark and is_instruction(code) else []
+            if mark and is_instruction(code):
+                result += [f"\t{select_comment(mark)}", f"\t; inlined {mark.selector}()"]
             result += _without_barrier(code, syntax)
             continue
         if mark and _is_declaration(code):

@@ -1,0 +1,218 @@
+"""Reads the facts from the C that we emit, once the C verifier has accepted it."""
+
+from collections.abc import Container, Iterable, Iterator
+
+from sdcc_pcsp.frontend.conversions import Conversion, conversions, conversions_at
+from sdcc_pcsp.frontend.lvalues import origin_of, register_of, root_of
+from sdcc_pcsp.frontend.tree import ACCESSES, STORES, Expr, Function, Op, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.types import Shape, size_of
+from sdcc_pcsp.target.ports import Target
+from sdcc_pcsp.verify.asm.facts import Body, Callee, Facts, Place, Signature, Store
+from sdcc_pcsp.verify.asm.layouts import Layouts
+from sdcc_pcsp.verify.program import Assumptions
+
+_UNKNOWN_SIZE = 256
+
+
+def facts_of(
+    unit: Unit, assumed: Assumptions, target: Target, exempt: Container[str] = ()
+) -> Facts:
+    """`exempt` names the functions that reach a bank through a plain pointer on purpose.
+
+    In those, an access is judged only if it is to an object whose address they do not take.
+    """
+    return _Reader(unit, assumed, target, exempt).facts()
+
+
+def _label(symbol: Symbol) -> str:
+    local = symbol.owner and symbol.storage is not Storage.EXTERN
+    return f"_{symbol.owner}_{symbol.name}$" if local else f"_{symbol.name}"
+
+
+def _addresses(nodes: list[Expr]) -> set[str]:
+    """The objects whose address is taken, other than to index them there and then."""
+    bases = set()
+    for node in nodes:
+        lvalue = node.operands[0] if node.op in ACCESSES else None
+        while lvalue and lvalue.op in (Op.MEMBER, Op.DEREF, Op.ADDRESS):
+            bases.add(lvalue)
+            lvalue = origin_of(lvalue.operands[0])
+    roots = (root_of(n.operands[0]) for n in nodes if n.op is Op.ADDRESS and n not in bases)
+    return {_label(root.symbol) for root in roots if root.symbol}
+
+
+class _Reader:
+    def __init__(
+        self, unit: Unit, assumed: Assumptions, target: Target, exempt: Container[str]
+    ) -> None:
+        self._unit, self._assumed, self._target, self._exempt = unit, assumed, target, exempt
+        self._layouts = Layouts(frozenset(assumed.windows), target.family)
+        statics = [each for statement in unit.statics for each in statement.declarators]
+        self._initial = [node for each in statics if each.init for node in each.init.walk()]
+        named = (node.symbol for node in (*unit.nodes(), *self._initial) if node.symbol)
+        declared = (s for f in unit.functions.values() for s in (f.symbol, *_locals(f)))
+        self._symbols = dict.fromkeys((*named, *declared, *(each.symbol for each in statics)))
+        calls = ((f, call.callee) for f in unit.functions.values() for call in f.calls)
+        self._called = {callee.name for f, callee in calls if callee and callee is not f.symbol}
+        self._converting = self._find_converting()
+
+    def facts(self) -> Facts:
+        unit, assumed, target = self._unit, self._assumed, self._target
+        functions = [s for s in self._symbols if s.type.shape is Shape.FUNCTION]
+        variables = [s for s in self._symbols if s.type.shape is not Shape.FUNCTION]
+        lasting = [s for s in variables if s.storage in (Storage.STATIC, Storage.EXTERN)]
+        automatic = {_label(s) for s in variables if s.storage is Storage.AUTO}
+        regions = {_label(s): self._layouts.region(s.type) for s in lasting}
+        # Two locals of one name cannot be told apart in the assembly.
+        unclear = {_label(s) for s in lasting if self._layouts.region(s.type) != regions[_label(s)]}
+        registers = {
+            place: tuple(w for w in dict.fromkeys(assumed.windows.values()) if w in windows)
+            for place, windows in assumed.registers.items()
+        }
+        places: dict[Place, tuple[str, ...]] = {
+            place: windows for place, windows in registers.items() if isinstance(place, int)
+        }
+        for symbol in lasting:
+            if own := registers.get(symbol.name if symbol.value is None else symbol.value):
+                places[_label(symbol)] = own
+        callees = {
+            f"_{symbol.name}": self._callee(symbol)
+            for symbol in functions
+            if not symbol.name.startswith("__builtin_")
+        }
+        bodies = {f"_{name}": self._body(function) for name, function in unit.functions.items()}
+        selectors = {s: unit.functions[s] for s in assumed.windows if s in unit.functions}
+        return Facts(
+            unit.tokens.source,
+            target.port,
+            target.family,
+            dict(assumed.windows),
+            {space.selector: space.name for space in reversed(unit.spaces.values())},
+            {name: tuple(_stores(function)) for name, function in selectors.items()},
+            places,
+            {
+                label: region
+                for label, region in regions.items()
+                if any(region) and label not in unclear and label not in automatic
+            },
+            tuple(self._layouts.table),
+            frozenset((*regions, *self._shared_locals())),
+            callees,
+            bodies,
+            Body(opaque=any(function.symbol.inline for function in selectors.values())),
+            target.reentrant,
+            target.banked_calls,
+        )
+
+    def _shared_locals(self) -> Iterator[str]:
+        for function in self._unit.functions.values():
+            for symbol in (s for f in self._expanded(function) for s in _locals(f)):
+                if _is_shared(symbol):
+                    yield f"_{function.name}_{symbol.name}$"
+            for number, symbol in enumerate(function.parameters, 1):
+                if _is_shared(symbol):
+                    yield f"_{function.name}_PARM_{number}"
+
+    def _is_banked(self, symbol: Symbol) -> bool:
+        return symbol.has("__banked") or (
+            self._assumed.banked_calls and not symbol.has("__nonbanked")
+        )
+
+    def _is_direct(self, symbol: Symbol) -> bool:
+        return not (symbol.has("__naked") or self._is_banked(symbol))
+
+    def _callee(self, symbol: Symbol) -> Callee:
+        own, assumed, parameter = symbol.type, self._assumed, self._layouts.parameter
+        implied = ["__banked"] * self._is_banked(symbol) + ["__reentrant"] * self._target.reentrant
+        signature = Signature(
+            None if own.parameters is None else tuple(map(parameter, own.parameters)),
+            None if own.inner.shape is Shape.VOID else parameter(own.inner),
+            own.variadic,
+            (*own.attributes, *implied),
+        )
+        direct = self._is_direct(symbol)
+        leaves = tuple(s for s in assumed.leaves.get(symbol.name, ()) if s in assumed.windows)
+        keeps = direct and symbol.name in assumed.keeps
+        return Callee(signature, direct, symbol.noreturn, keeps, leaves if direct else ())
+
+    def _expanded(self, function: Function) -> list[Function]:
+        """A function, and those that SDCC may expand in it."""
+        found = [function]
+        for caller in found:
+            callees = dict.fromkeys(map(self._unit.callee, caller.calls))
+            found += [f for f in callees if f and f.symbol.inline and f not in found]
+        return found
+
+    def _body(self, function: Function) -> Body:
+        symbol, assumed, parts = function.symbol, self._assumed, self._expanded(function)
+        exposed = [s for f in parts for s in _locals(f) if s.storage is Storage.AUTO]
+        sizes = [size_of(s.type) for s in exposed if s.address_taken or not s.type.is_scalar]
+        nodes = [node for f in parts for node in f.nodes]
+        sizes += [size_of(node.type) for node in nodes if node.op is Op.COMPOUND]
+        exempt = None
+        if any(f.name in self._exempt or f in self._converting for f in parts):
+            exempt = frozenset(_addresses(nodes + self._initial))
+        return Body(
+            symbol.is_private and self._is_direct(symbol) and function.name in self._called,
+            any(call.callee is None for f in parts for call in f.calls),
+            max((size or _UNKNOWN_SIZE for size in sizes), default=0),
+            exempt,
+            any(f.name in assumed.windows or f.name in assumed.keeps for f in parts[1:]),
+        )
+
+    def _find_converting(self) -> set[Function]:
+        """The functions in which an address stops meaning what its origin says."""
+        changed = {each.value for each in conversions(self._unit) if self._misleads(each)}
+        return {
+            function
+            for function in (self._unit.functions.values() if changed else ())
+            if (own := changed.intersection(function.nodes)) and own - set(self._lent(function))
+        }
+
+    def _misleads(self, conversion: Conversion) -> bool:
+        target, given = conversion.target, conversion.value.type
+        if given.shape is not Shape.POINTER or target.shape is Shape.VOID or target.name == "_Bool":
+            return False
+        old = self._layouts.region(given.inner)
+        new = self._layouts.region(target.inner) if target.shape is Shape.POINTER else None
+        if old.layout and not (new and new.layout == old.layout):
+            return True
+        if target.pointee_space:
+            return bool(old.bank) and not (new and new.bank == old.bank)
+        return bool(old.bank)  # it becomes a plain pointer or an integer
+
+    def _lent(self, function: Function) -> Iterable[Expr]:
+        """The pointers that become plain only to be passed to a function, and do not come back."""
+        discarded = {expr for s in function.statements for expr in s.discarded()}
+        for call in function.calls:
+            if (call.callee and call.callee.inline) or not (
+                call.type.shape is not Shape.POINTER or call in discarded
+            ):
+                continue
+            for target, value, _ in conversions_at(call):
+                while target.shape is Shape.POINTER and not target.pointee_space:
+                    yield value
+                    value = origin_of(value)
+                    if value.op is not Op.CAST or value.type.pointee_space:
+                        break
+                    value = value.operands[0]
+
+
+def _locals(function: Function) -> list[Symbol]:
+    return [*function.parameters, *(each.symbol for each in function.declarators)]
+
+
+def _is_shared(symbol: Symbol) -> bool:
+    own = symbol.type
+    return symbol.address_taken or own.volatile or symbol.storage is not Storage.AUTO
+
+
+def _stores(selector: Function) -> Iterator[Store]:
+    for node in selector.nodes:
+        if node.op in STORES:
+            lvalue, value = node.operands[0], node.operands[-1].value
+            places: list[Place] = [_label(lvalue.symbol)] if lvalue.symbol else []
+            if isinstance(address := register_of(lvalue), int):
+                places.append(address)
+            exact = value is not None and lvalue.type.name not in ("_Bool", "__bit")
+            yield Store(tuple(places), (value or 0) & 0xFF if exact else None)

@@ -1,0 +1,81 @@
+"""What the verifier is told of the C. Labels are as the assembly spells them."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+Place = int | str  # an address, or a label
+
+
+class Region(NamedTuple):
+    """Where an address may lead: an object, or wherever a pointer of some type does."""
+
+    label: str = ""  # of the object, if it is known
+    bank: str = ""  # the selector; "" for memory that is always in view
+    layout: int = 0  # its index in `Facts.layouts`; 0 if it is not known to hold such pointers
+
+
+class Layout(NamedTuple):
+    """The pointers in a type that lead into a bank, or to more such pointers."""
+
+    size: int  # of one element
+    pointers: Mapping[int, tuple[Region, int]]  # by offset, each with its size
+
+
+class Parameter(NamedTuple):
+    size: int  # 0 if that does not tell how it is passed, as for a struct
+    target: Region | None = None  # of a pointer
+
+
+class Signature(NamedTuple):
+    parameters: tuple[Parameter, ...] | None = None
+    result: Parameter | None = None
+    variadic: bool = False
+    attributes: tuple[str, ...] = ()  # with `__banked` and `__reentrant` also where flags say so
+
+
+class Callee(NamedTuple):
+    """A function that the C calls or defines."""
+
+    signature: Signature = Signature()
+    direct: bool = True  # a call runs its C and nothing else
+    noreturn: bool = False
+    keeps: bool = False  # it changes no window, on trust
+    leaves: tuple[str, ...] = ()  # the selectors that it ends on, on trust
+
+
+class Body(NamedTuple):
+    """A function that the C defines, together with the `inline` ones that it calls."""
+
+    private: bool = False  # all of its calls are in this file, and by name
+    calls_pointers: bool = False
+    exposed: int = 0  # the size of its largest local whose address is taken
+    # None if every access is judged. Otherwise only those to named objects are, other than these.
+    exempt: frozenset[str] | None = None
+    opaque: bool = False  # it expands a selector that is `inline`, so its selects do not show
+
+
+class Store(NamedTuple):
+    """One of the constant stores that a selector consists of."""
+
+    places: tuple[Place, ...]  # the names of one byte
+    value: int | None
+
+
+class Facts(NamedTuple):
+    """A static local goes by its label without SDCC's numbers, as `_function_name$`."""
+
+    source: str
+    port: str
+    family: str
+    windows: Mapping[str, str]  # by selector
+    spaces: Mapping[str, str]  # the name of each selector's bank
+    stores: Mapping[str, tuple[Store, ...]]  # by selector
+    registers: Mapping[Place, tuple[str, ...]]  # the windows that a store changes
+    objects: Mapping[str, Region]  # those that are in a bank or have a layout
+    layouts: tuple[Layout, ...]
+    shared: frozenset[str]  # the locals that may change other than by their names
+    callees: Mapping[str, Callee]
+    bodies: Mapping[str, Body]
+    startup: Body = Body()
+    reentrant: bool = False  # every function is, and so are SDCC's helpers
+    banked_calls: bool = False
