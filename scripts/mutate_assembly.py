@@ -68,9 +68,10 @@ class Build(NamedTuple):
         return any(check(*file, self.flags).faults for file in self.files)
 
     def value(self) -> int | None:
-        # The rig ends each command with `-c SOURCE -o OBJECT`.
+        # The rig ends each command with `SOURCE -o OBJECT`, and reads the assembly beside that.
         assembler = f"{assembler_for(self.port)} {assembler_options(False)}"
-        assemble = ("sh", "-c", f'shift $(($# - 3)); {assembler} "$3" "$1"', "sh")
+        script = f'shift $(($# - 3)); cp "$1" "${{3%rel}}asm"; {assembler} "$3" "$1"'
+        assemble = ("sh", "-c", script, "sh")
         with tempfile.TemporaryDirectory() as folder:
             paths = [Path(folder, f"{n}.asm") for n in range(len(self.files))]
             for path, file in zip(paths, self.files, strict=True):

@@ -1,11 +1,11 @@
 """Has SDCC show where inline assembly begins and ends, which nothing in its output says.
 
-__asm__("nop");        { __asm__(";inline"); __asm__("nop"); __asm__(";end inline"); }
+__asm__("nop");        { __asm__(";inline"); __asm__("nop"); __asm__(";end-inline"); }
 """
 
 import re
 
-BEGIN, END = ";inline", ";end inline"  # as `verify.asm.reader` knows them
+BEGIN, END = ";inline", ";end-inline"  # as `verify.asm.reader` knows them
 
 _STRING = r'"(?:[^"\\\n]|\\.)*"'
 _GAP = r"(?:\s|^#.*)*"  # a line marker can come between any two tokens

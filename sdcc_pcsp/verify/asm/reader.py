@@ -15,7 +15,7 @@ from typing import NamedTuple
 from sdcc_pcsp.errors import Location
 
 INLINE = "inline assembly"  # the mnemonic of one instruction that stands for all of a block
-_BEGIN_INLINE, _END_INLINE = ";inline", ";end inline"
+_BEGIN_INLINE, _END_INLINE = ";inline", ";end-inline"
 NAME = r"[A-Za-z_\x80-\xff][\w$.\x80-\xff]*"
 
 _LABEL = re.compile(rf"\s*({NAME}|\d+\$)::?")
@@ -154,12 +154,10 @@ class _Reader:
     def _comment(self, number: int, line: str, remark: str) -> None:
         if line.strip() == _END_INLINE:
             self._inline = False
-        elif self._inline:
-            return
         elif line.strip() == _BEGIN_INLINE:
             self._inline = True
             self._append(Instruction(INLINE, (), Control(), number, self._source))
-        elif remark:
+        elif remark and not self._inline:
             self._remarks.append(remark)
         elif found := _SOURCE_LINE.match(line):
             self._source = Location(found[1], int(found[2]))

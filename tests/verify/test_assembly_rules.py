@@ -1,0 +1,192 @@
+"""The verifier of the assembly, on text written by hand. `|` stands for the end of a line."""
+
+import pytest
+
+from sdcc_pcsp.verify.asm import check, z80
+from sdcc_pcsp.verify.asm.reader import read
+from tests.translating import translate
+
+USES = "void use(void) { x0 = y0 + a0[c]; x1 = a1[c]; ext(); }"
+SELECTS = {"-mz80": "call", "-msm83": "call", "-mhc08": "jsr", "-mmcs51": "lcall"}
+
+
+def text(code):
+    lines = (line.strip() for line in code.split("|"))
+    return "\n".join(line if line.endswith(":") else f"\t{line}" for line in lines)
+
+
+def verdict(code, flags="-mz80", c="void f(void) {}", **options):
+    facts = translate(f"{c} {USES}", flags, **options).handoff.facts
+    return check(text(f"_f: | {code}"), facts)
+
+
+def outcome(*arguments, **options):
+    found = verdict(*arguments, **options)
+    assert not found.unknown
+    return "stopped" if found.faults else "passed" if found.tied else "untied"
+
+
+# Each reaches bank 0, and has its select where it says SELECT.
+WAYS = {
+    "-mz80": [
+        "SELECT | ld a,(_x0+0)",
+        "ld hl,#_a0+1 | SELECT | inc (hl)",
+        "ld a,#<(_a0) | add a,c | ld e,a | ld a,#>(_a0) | adc a,#0 | ld d,a | SELECT | ld a,(de)",
+        "ld de,#_a0 | ld h,#0 | add hl,de | push hl | ld hl,#_a1 | SELECT | pop iy | ld a,1 (iy)",
+        "ld de,#_a0 | ld hl,#_a1 | ex de,hl | SELECT | ld a,(hl)",
+        "call ___sdcc_enter_ix | push af | ld hl,#_a0 | ex (sp),hl | call _ext | SELECT"
+        " | ld l,-2 (ix) | ld h,-1 (ix) | ld a,(hl)",
+        "ld hl,#_c | ld de,#_a0 | SELECT | ldir",
+        "ld hl,#_x0 | jr Z,00101$ | ld hl,#_y0 | 00101$: | SELECT | ld a,(hl)",
+        "SELECT | ret Z | call __mulint | ld a,(_x0)",
+        "SELECT | ld hl,#00103$ | add hl,de | jp (hl) | 00103$: | jp 00101$ | jp 00102$"
+        " | 00101$: | ret | 00102$: | ld a,(_x0)",
+    ],
+    "-msm83": [
+        "add sp,#-2 | ldhl sp,#0 | ld a,#<(_a0) | ld (hl+),a | ld (hl),#>(_a0) | SELECT"
+        " | pop de | ld a,(de)",
+    ],
+    "-mhc08": [
+        "SELECT | inc *_x0",
+        "clrh | SELECT | lda (_a0 + 1),x",
+        "add #_a0 | sta *(_f_sloc0_1_0 + 1) | clra | adc #>_a0 | sta *_f_sloc0_1_0 | jsr _ext"
+        " | SELECT | ldhx *_f_sloc0_1_0 | lda ,x",
+        "lda #>_a0 | psha | ldx #_a0 | SELECT | pulh | aix #1 | sta ,x",
+        "lda #_a0 | ldx #>_a0 | SELECT | jmp ___memcpy",
+    ],
+    "-mmcs51": [
+        "SELECT | mov a,_x0",
+        "mov r0,#_a0 | inc r0 | SELECT | mov a,@r0",
+        "mov dptr,#_a0 | SELECT | movc a,@a+dptr",
+        "mov r6,#_a0 | mov r7,#(_a0 >> 8) | push ar7 | push ar6 | lcall _ext | SELECT"
+        " | pop dpl | pop dph | mov b,#0 | lcall __gptrget",
+        "SELECT | jmp @a+dptr | 00103$: | .db 00101$ | .db 00101$>>8 | ret | 00101$: | inc _x0",
+    ],
+}
+
+
+@pytest.mark.parametrize(("flags", "code"), [(f, c) for f, each in WAYS.items() for c in each])
+def test_an_address_is_followed(flags, code):
+    selects = (f"{SELECTS[flags]} _s0", f"{SELECTS[flags]} _s1", "nop")
+    found = [outcome(code.replace("SELECT", select), flags) for select in selects]
+    assert found == ["passed", "stopped", "stopped"]
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "ld hl,#_x0 | jr Z,00101$ | ld hl,#_x1 | 00101$: | ld a,(hl)",
+        "ld hl,#_x0 | jr Z,00101$ | ld hl,#_c | 00101$: | ld a,(hl)",
+        "ld hl,#_a0+2 | ld de,#_a0 | cp a,a | sbc hl,de | add hl,bc | ld a,(hl)",
+        "ld hl,#_x0 | call _ext | ld a,(hl)",
+        ";inline | ld a,(_x0) | ;end-inline | ret",
+    ],
+)
+def test_what_may_lead_elsewhere_is_not_judged(code):
+    assert outcome(code) == "untied"
+
+
+@pytest.mark.parametrize(
+    "between",
+    ["call _ext", "call NZ,_s1", "call ___sdcc_call_hl", ";inline | nop | ;end-inline", "rst 8"],
+)
+def test_what_loses_the_bank(between):
+    assert outcome(f"call _s0 | {between} | ld a,(_x0)") == "stopped"
+
+
+def test_a_function_that_is_trusted_keeps_the_bank():
+    assert outcome("call _s0 | call _ext | ld a,(_x0)", keeps_bank=("ext",)) == "passed"
+
+
+def test_a_select_at_the_end_of_a_loop_reaches_its_top():
+    assert outcome("call _s0 | 00101$: | ld a,(_x0) | call _s1 | djnz 00101$") == "stopped"
+
+
+@pytest.mark.parametrize(("branch", "expected"), [("Z", "passed"), ("NZ", "stopped")])
+def test_a_condition_that_is_kept_in_a_register(branch, expected):
+    code = "ld c,#0 | jr Z,00101$ | call _s0 | ld c,#1 | 00101$: | ld a,c | or a,a"
+    assert outcome(f"{code} | ret {branch} | ld a,(_x0)") == expected
+
+
+def test_banks_pass_into_static_functions_and_out_of_any():
+    code = "call _s0 | call _g | ld a,(_x1) | ret | _g: | ld a,(_x0) | jp _s1"
+    private = "static void g(void) {} void f(void) { g(); }"
+    assert outcome(code, c=private) == "passed"
+    assert outcome(code.replace("call _s0", "call _s2"), c=private) == "stopped"
+    assert outcome(code.replace("jp _s1", "ret"), c=private) == "stopped"
+    assert outcome(code, c=private.removeprefix("static")) == "stopped"
+
+
+def test_nothing_follows_a_call_that_does_not_return():
+    code = "call _s0 | jr Z,00101$ | call _die | 00101$: | ld a,(_x0)"
+    assert outcome(code, c="_Noreturn void die(void); void f(void) { die(); }") == "passed"
+    assert outcome(code, c="void die(void); void f(void) { die(); }") == "stopped"
+
+
+@pytest.mark.parametrize(
+    ("stores", "expected"),
+    [
+        ("ld hl,#0x7000 | ld (hl),#4", "passed"),
+        ("ld hl,#0x7000 | ld (hl),#5", "stopped"),
+        ("ld hl,#0x7001 | ld (hl),#4", "stopped"),
+        ("ld hl,#0x7000", "stopped"),
+        ("ld hl,#0x7000 | ld (hl),#4 | ld (hl),c", "stopped"),
+    ],
+)
+def test_an_inlined_select_has_to_make_its_store(stores, expected):
+    c = "void s0(void) { *(volatile char *)0x7000 = 4; } void f(void) {}"
+    assert outcome(f"; inlined s0() | {stores} | ld a,(_x0)", c=c) == expected
+
+
+@pytest.mark.parametrize(
+    ("c", "code"),
+    [
+        ("void f(char n, b0 char *p) {}", "ld a,(de)"),
+        ("void f(b0 char *p) __sdcccall(0) {}", "pop de | pop hl | ld a,(hl)"),
+        ("b0 char *g(void); void f(void) { g(); }", "call _g | SELECT | ld a,(de)"),
+        ("b0 char *p[2]; void f(void) {}", "ld hl,(_p+2) | ld a,(hl)"),
+        (
+            "struct s { b1 char *p; b0 char *q; }; void f(struct s *s) {}",
+            "inc hl | inc hl | ld c,(hl) | inc hl | ld b,(hl) | ld a,(bc)",
+        ),
+    ],
+)
+def test_the_type_of_a_pointer_ties_an_access(c, code):
+    code = code if "SELECT" in code else f"SELECT | {code}"
+    assert outcome(code.replace("SELECT", "call _s0"), c=c) == "passed"
+    assert outcome(code.replace("SELECT", "call _s1"), c=c) == "stopped"
+
+
+def test_a_slot_that_a_callee_can_reach_is_forgotten():
+    code = "ld hl,#_a0 | push hl | ld hl,#0 | add hl,sp | call _ext | pop hl | ld a,(hl)"
+    assert outcome(code) == "stopped"
+    assert outcome(code, c="void f(void) { char *p, **q = &p; }") == "untied"
+
+
+def test_an_exempt_function_is_judged_on_the_objects_that_it_only_names():
+    c = "void f(void) { char *p = (char *)&y0; x0 = *p; }"
+    assert outcome("call _s1 | ld a,(_y0)", c=c) == "untied"
+    assert outcome("call _s1 | ld hl,#_x0 | ld (hl),a", c=c) == "stopped"
+
+
+@pytest.mark.parametrize("flags", SELECTS)
+@pytest.mark.parametrize("odd", ["frob a,#1", "ld", "ld jk,hl,1", "mov", "add", "lda 1,y", "jz"])
+def test_an_unknown_instruction_makes_the_registers_unknown(flags, odd):
+    fill, use = {"-mhc08": ("ldhx #_x0", "lda ,x"), "-mmcs51": ("mov r0,#_x0", "inc @r0")}.get(
+        flags, ("ld hl,#_x0", "ld a,(hl)")
+    )
+    assert verdict(f"{fill} | {use}", flags).faults
+    found = verdict(f"{fill} | {odd} | {use}", flags)
+    assert found.unknown and not found.faults
+
+
+def test_the_reader_keeps_areas_and_scopes_apart():
+    code = (
+        '.area A | _f: | 1$: | nop | .area B | _t: | .ascii "a;b" | _g: | 1$: | jr 1$'
+        " | .area A (REL) | ret"
+    )
+    program = read(text(code), z80.decode)
+    functions = dict(program.functions())
+    assert list(functions) == ["_f", "_g"]
+    assert functions["_f"].following.mnemonic == "ret"
+    assert program.labels[functions["_g"].control.target] is functions["_g"]
