@@ -163,8 +163,29 @@ def test_a_slot_that_a_callee_can_reach_is_forgotten():
     assert outcome(code, c="void f(void) { char *p, **q = &p; }") == "untied"
 
 
-def test_an_exempt_function_is_judged_on_the_objects_that_it_only_names():
-    c = "void f(void) { char *p = (char *)&y0; x0 = *p; }"
+@pytest.mark.parametrize(
+    "body",
+    [
+        "char *p = (char *)&y0; c = *p;",
+        "unsigned n = (unsigned)&y0; c = *(b0 char *)n;",
+        "void take(b1 char *); char *p = &y0; take((b1 char *)p); c = *p;",
+    ],
+)
+def test_an_address_that_becomes_plain_still_means_its_object(body):
+    assert outcome("call _s1 | ld a,(_y0)", c=f"void f(void) {{ {body} }}") == "stopped"
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "char *p = (char *)&y0; s1(); c = *p;",
+        "c = *(b1 char *)&y0;",
+        "unsigned n = (unsigned)&y0; c = *(b1 char *)n;",
+        "union { b0 char *p; b1 char *q; } u; u.p = &y0; c = *u.q;",
+    ],
+)
+def test_an_exempt_function_is_judged_on_the_objects_that_it_only_names(body):
+    c = f"void f(void) {{ {body} x0 = 1; }}"
     assert outcome("call _s1 | ld a,(_y0)", c=c) == "untied"
     assert outcome("call _s1 | ld hl,#_x0 | ld (hl),a", c=c) == "stopped"
 

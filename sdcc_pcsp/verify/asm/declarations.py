@@ -1,12 +1,12 @@
 """Reads the facts from the C that we emit, once the C verifier has accepted it."""
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterator
 
-from sdcc_pcsp.frontend.conversions import Conversion, conversions, conversions_at
 from sdcc_pcsp.frontend.lvalues import origin_of, register_of, root_of
 from sdcc_pcsp.frontend.tree import ACCESSES, STORES, Expr, Function, Op, Storage, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape, size_of
 from sdcc_pcsp.target.ports import Target
+from sdcc_pcsp.verify.asm.casts import Casts
 from sdcc_pcsp.verify.asm.facts import Body, Callee, Facts, Place, Signature, Store
 from sdcc_pcsp.verify.asm.layouts import Layouts
 from sdcc_pcsp.verify.program import Assumptions
@@ -15,13 +15,14 @@ _UNKNOWN_SIZE = 256
 
 
 def facts_of(
-    unit: Unit, assumed: Assumptions, target: Target, exempt: Container[str] = ()
-) -> Facts:
-    """`exempt` names the functions that reach a bank through a plain pointer on purpose.
+    unit: Unit, assumed: Assumptions, target: Target, exempt: Container[str]
+) -> Facts | None:
+    """`exempt` names the functions that use a plain pointer under whichever bank is in force.
 
     In those, an access is judged only if it is to an object whose address they do not take.
+    Returns None if the file has no bank.
     """
-    return _Reader(unit, assumed, target, exempt).facts()
+    return _Reader(unit, assumed, target, exempt).facts() if assumed.windows else None
 
 
 def _label(symbol: Symbol) -> str:
@@ -54,7 +55,7 @@ class _Reader:
         self._symbols = dict.fromkeys((*named, *declared, *(each.symbol for each in statics)))
         calls = ((f, call.callee) for f in unit.functions.values() for call in f.calls)
         self._called = {callee.name for f, callee in calls if callee and callee is not f.symbol}
-        self._converting = self._find_converting()
+        self._casts = Casts(unit, self._layouts)
 
     def facts(self) -> Facts:
         unit, assumed, target = self._unit, self._assumed, self._target
@@ -150,7 +151,7 @@ class _Reader:
         nodes = [node for f in parts for node in f.nodes]
         sizes += [size_of(node.type) for node in nodes if node.op is Op.COMPOUND]
         exempt = None
-        if any(f.name in self._exempt or f in self._converting for f in parts):
+        if any(f.name in self._exempt for f in parts) or self._casts.mislead(parts):
             exempt = frozenset(_addresses(nodes + self._initial))
         return Body(
             symbol.is_private and self._is_direct(symbol) and function.name in self._called,
@@ -159,43 +160,6 @@ class _Reader:
             exempt,
             any(f.name in assumed.windows or f.name in assumed.keeps for f in parts[1:]),
         )
-
-    def _find_converting(self) -> set[Function]:
-        """The functions in which an address stops meaning what its origin says."""
-        changed = {each.value for each in conversions(self._unit) if self._misleads(each)}
-        return {
-            function
-            for function in (self._unit.functions.values() if changed else ())
-            if (own := changed.intersection(function.nodes)) and own - set(self._lent(function))
-        }
-
-    def _misleads(self, conversion: Conversion) -> bool:
-        target, given = conversion.target, conversion.value.type
-        if given.shape is not Shape.POINTER or target.shape is Shape.VOID or target.name == "_Bool":
-            return False
-        old = self._layouts.region(given.inner)
-        new = self._layouts.region(target.inner) if target.shape is Shape.POINTER else None
-        if old.layout and not (new and new.layout == old.layout):
-            return True
-        if target.pointee_space:
-            return bool(old.bank) and not (new and new.bank == old.bank)
-        return bool(old.bank)  # it becomes a plain pointer or an integer
-
-    def _lent(self, function: Function) -> Iterable[Expr]:
-        """The pointers that become plain only to be passed to a function, and do not come back."""
-        discarded = {expr for s in function.statements for expr in s.discarded()}
-        for call in function.calls:
-            if (call.callee and call.callee.inline) or not (
-                call.type.shape is not Shape.POINTER or call in discarded
-            ):
-                continue
-            for target, value, _ in conversions_at(call):
-                while target.shape is Shape.POINTER and not target.pointee_space:
-                    yield value
-                    value = origin_of(value)
-                    if value.op is not Op.CAST or value.type.pointee_space:
-                        break
-                    value = value.operands[0]
 
 
 def _locals(function: Function) -> list[Symbol]:

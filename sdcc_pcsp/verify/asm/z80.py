@@ -60,7 +60,7 @@ def _operand(text: str) -> _Operand:
         return _Operand("bc", Term("", 0), True)
     if indexed := _INDEXED.fullmatch(text):
         return _Operand(indexed[2], term_of(indexed[1] + (indexed[3] or "")), True)
-    if re.match(r"\(?[a-z]", text):
+    if re.match(r"\(?[a-z](?!_)", text):
         raise UnknownInstruction
     return _Operand("", term_of(text), text.startswith("("))
 
