@@ -21,7 +21,7 @@ from sdcc_pcsp.driver.toolchain import Toolchain
 from sdcc_pcsp.emit.asm.debug import finish_debug_records, rename_dwarf_unit
 from sdcc_pcsp.emit.asm.faults import suspicion
 from sdcc_pcsp.emit.asm.finishing import finish_assembly, prepare_code
-from sdcc_pcsp.emit.asm.inline import mark_inline_assembly
+from sdcc_pcsp.emit.asm.inline import mark_inline_assembly, without_marks
 from sdcc_pcsp.emit.handoff import Handoff
 from sdcc_pcsp.errors import Location, Notice, PcspError, SourceError
 from sdcc_pcsp.target.assemblers import syntax_for
@@ -141,7 +141,7 @@ def _finish(line: CommandLine, source: str, handoff: Handoff, compiled: Compiled
         from sdcc_pcsp.verify.asm import check
 
         verdict = check(assembly, handoff.facts, line.flags)
-        assembly += f"; sdcc-pcsp: {verdict}\n"
+        assembly = f"{without_marks(assembly)}; sdcc-pcsp: {verdict}\n"
     return compiled._replace(assembly=assembly, side_files=side_files, verdict=verdict)
 
 

@@ -24,3 +24,7 @@ def mark_inline_assembly(code: str) -> str:
         return f'{{ __asm__("{BEGIN}"); {found[1]} __asm__("{END}"); }}'
 
     return _STATEMENT.sub(marked, code) if "__asm" in code else code
+
+
+def without_marks(assembly: str) -> str:
+    return re.sub(rf"(?m)^[ \t]*(?:{BEGIN}|{END})\n", "", assembly) if END in assembly else assembly

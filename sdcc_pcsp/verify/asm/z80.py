@@ -114,6 +114,9 @@ def _write(m: Machine, operand: _Operand, *values: Value) -> None:
 
 
 def _load(m: Machine, mnemonic: str, operands: Operands) -> None:
+    if operands in (("a", "i"), ("a", "r")):
+        m.forget("a", "zf")
+        return
     target, source = map(_operand, operands)
     if mnemonic == "ldh":
         target, source = _in_last_page(target), _in_last_page(source)
