@@ -15,6 +15,7 @@ from sdcc_pcsp.analysis.calls import Calls
 from sdcc_pcsp.analysis.external import ExternalSummaries, ExternalSummary
 from sdcc_pcsp.analysis.spaces import AddressSpaces, uses_banks
 from sdcc_pcsp.emit.c import erasure
+from sdcc_pcsp.emit.c.common_strings import share_strings
 from sdcc_pcsp.emit.c.copies import expand_copies
 from sdcc_pcsp.emit.c.rewrite import Rewritten, rewrite
 from sdcc_pcsp.emit.handoff import Handoff
@@ -24,7 +25,7 @@ from sdcc_pcsp.frontend.tree import Unit
 from sdcc_pcsp.ir.flow import evaluation_graph
 from sdcc_pcsp.ir.lowering import lower
 from sdcc_pcsp.parsing import parse
-from sdcc_pcsp.passes.selects import hazards, placing
+from sdcc_pcsp.passes.selects import code_hazards, hazards, placing
 from sdcc_pcsp.passes.selects.cost_model import CostModel
 from sdcc_pcsp.passes.selects.placement import Placement
 from sdcc_pcsp.passes.selects.selectors import study_selectors
@@ -93,8 +94,8 @@ def translate_unit(
         linked = external.divide(unit, program or {}, settings.keeps_bank)
         notices = _without_errors(accesses.notices)
         calls, placement = place(accesses, linked, target, settings)
-        hazards.require_code_in_view(placement, accesses.code)
-        guarded, unguarded = hazards.guard_handlers(accesses)
+        code_hazards.require_code_in_view(placement, accesses.code)
+        guarded, unguarded = hazards.guard_handlers(accesses, target)
         notices += (*hazards.check_callbacks(calls), *unguarded)
         rewritten = rewrite(placement, target, guarded)
         emitted = parse(rewritten.text, source, target)
@@ -118,6 +119,7 @@ def translate_unit(
         ),
     )
     needed = bool(handoff.provides) or rewritten.guards or uses_banks(unit) or handoff.takes_turn
+    needed |= bool(handoff.common)
     if managed:
         notices = (*managed.notices, *notices)
         needed |= (
@@ -156,6 +158,8 @@ def prepare(
         return Accesses(unit, target, spaces, cache(evaluation_graph), keeping, earlier)
 
     accesses, source = analyse(unit, Earlier()), unit.tokens.source
+    if text := share_strings(accesses):
+        accesses = analyse(parse(text, source, target), Earlier())
     if text := expand_copies(accesses, target):
         accesses = analyse(parse(text, source, target), Earlier(accesses.claims()))
     if accesses.code.windows:
@@ -163,11 +167,11 @@ def prepare(
         from sdcc_pcsp.passes.selects.code_windows import plan_restores
 
         plan = plan_restores(accesses, target)
-        earlier = Earlier(accesses.claims(), plan.notices)
-        if plan.routed or plan.guarded:
-            text, restoring = through_common_code(accesses.unit, plan, target)
-            return analyse(parse(text, source, target), earlier._replace(restoring=restoring))
-        accesses.earlier = earlier
+        text, keepers = through_common_code(accesses.unit, plan, target)
+        earlier = Earlier(accesses.claims(), tuple(plan.notices), keepers)
+        if text:
+            return analyse(parse(text, source, target), earlier)
+        accesses.earlier, accesses.code.keepers = earlier, keepers
     return accesses
 
 

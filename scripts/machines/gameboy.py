@@ -1,4 +1,4 @@
-"""Makes an MBC5 cartridge with SDCC's linker and makebin, and plays it in PyBoy without a screen."""
+"""Makes an MBC5 cartridge with SDCC's linker and makebin, and plays it in PyBoy, headless."""
 
 import warnings
 from collections.abc import Sequence
@@ -20,7 +20,10 @@ def build_cartridge(
     sources: Sequence[Path], work: Path, cc: Sequence[str] = OURS, flags: Sequence[str] = ()
 ) -> Path:
     """The sources define run(). Areas CODE_n go to ROM bank n, and DATA_n to RAM bank n."""
-    objects = [assemble("sdasgb", "gameboy", work), *compile_program("sm83", sources, work, cc, flags)]
+    objects = [
+        assemble("sdasgb", "gameboy", work),
+        *compile_program("sm83", sources, work, cc, flags),
+    ]
     image = link("sm83", objects, _WINDOWS, [*flags, *_LAYOUT])
     call(["makebin", *_MBC5_WITH_RAM, image.name, "cartridge.gb"], work)
     return work / "cartridge.gb"

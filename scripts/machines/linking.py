@@ -21,7 +21,10 @@ def compile_program(
     for number, source in enumerate((RUNTIME / "main.c", *sources)):
         rel = work / f"{number}_{source.stem}.rel"
         command = [*cc, *flags] if number else [*STOCK, *stock_flags(flags)]
-        call([*command, f"-m{port}", f"-I{RUNTIME}", "-c", str(source.resolve()), "-o", rel.name], work)
+        call(
+            [*command, f"-m{port}", f"-I{RUNTIME}", "-c", str(source.resolve()), "-o", rel.name],
+            work,
+        )
         objects.append(rel)
     return objects
 

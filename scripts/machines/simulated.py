@@ -9,7 +9,7 @@ from scripts.machines.linking import FINISHED, REPORT, assemble, compile_program
 from scripts.rig import PORTS, BuildError
 from scripts.rig.commands import call
 
-MOST_INSTRUCTIONS = 1_000_000
+MOST_INSTRUCTIONS = 300_000
 _BANK_SIZE = 0x4000
 
 
@@ -28,7 +28,8 @@ class Window(NamedTuple):
         yield f"memory create chip {chip} {banks * _BANK_SIZE} 8"
         yield f"memory create banker {self.register} {self.mask} {self.space} {self.address} {last}"
         for bank in range(banks):
-            yield f"memory create bank {self.space} {self.address} {bank} {chip} {bank * _BANK_SIZE}"
+            start = bank * _BANK_SIZE
+            yield f"memory create bank {self.space} {self.address} {bank} {chip} {start}"
         yield f"fill {chip} 0 {banks * _BANK_SIZE - 1} 0"
         yield f"set memory {self.register} 0"
 
@@ -64,7 +65,9 @@ def run(
     objects = compile_program(port, sources, work, cc, flags)
     if port == "z80":
         objects.append(assemble("sdasz80", "master_system", work))
-    image = link(port, objects, {rom.areas: rom.address, ram.areas: ram.address}, [*flags, *link_flags])
+    image = link(
+        port, objects, {rom.areas: rom.address, ram.areas: ram.address}, [*flags, *link_flags]
+    )
     script = [
         *rom.commands("rom_banks"),
         *ram.commands("ram_banks"),
@@ -92,5 +95,9 @@ def _load(image: Path, rom: Window) -> Iterator[str]:
         if kind == 4:
             bank = int.from_bytes(data)
         elif kind == 0:
-            where = f"rom_banks {bank * _BANK_SIZE + address - rom.address}" if bank else f"rom {address}"
+            where = (
+                f"rom_banks {bank * _BANK_SIZE + address - rom.address}"
+                if bank
+                else f"rom {address}"
+            )
             yield f"set memory {where} {' '.join(map(str, data))}"

@@ -4,17 +4,18 @@ from collections.abc import Container, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from sdcc_pcsp.analysis.code_banks import CodeBanks
+from sdcc_pcsp.analysis.code_banks import CodeBanks, Keepers
 from sdcc_pcsp.analysis.effects import Observation
 from sdcc_pcsp.analysis.evaluation import GraphOf
 from sdcc_pcsp.analysis.observers import Shadows, is_special_register
-from sdcc_pcsp.analysis.pointees import Pointee, Provenance, Unknown
+from sdcc_pcsp.analysis.pointees import Pointee, Pointees, Provenance, Unknown
 from sdcc_pcsp.analysis.pointer_banks import PointerBanks
 from sdcc_pcsp.analysis.pointer_uses import Origins, find_uses, is_plain_access
 from sdcc_pcsp.analysis.points_to import PointsTo
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.analysis.window_events import WindowEvents
 from sdcc_pcsp.errors import Notice
+from sdcc_pcsp.frontend.expressions import signature
 from sdcc_pcsp.frontend.lvalues import is_device, is_foreign
 from sdcc_pcsp.frontend.temporaries import is_large_record
 from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Op, Symbol, Unit
@@ -28,7 +29,7 @@ class Earlier(NamedTuple):
 
     claims: Mapping[str, int] = {}
     notices: tuple[Notice, ...] = ()
-    restoring: frozenset[str] = frozenset()  # the functions that put a code bank back
+    keepers: Keepers = Keepers()
 
 
 class Accesses:
@@ -48,7 +49,7 @@ class Accesses:
     ) -> None:
         self.unit, self.spaces, self.earlier = unit, spaces, earlier
         self._target = target
-        self.code = code = CodeBanks(unit, target, spaces, earlier.restoring)
+        self.code = code = CodeBanks(unit, target, spaces, earlier.keepers)
         self.shadows = shadows = Shadows(unit, spaces)
         self.points_to = points_to = PointsTo(unit, graph_of)
         self.origins = Origins(unit, spaces, points_to, code.constants)
@@ -111,6 +112,21 @@ class Accesses:
         values = zip(call.operands[1:], self.points_to.arguments[call], strict=True)
         pointers = (value for argument, value in values if argument.type.shape is Shape.POINTER)
         return any(self._is_lost(call, self.points_to.memory.concrete(each)) for each in pointers)
+
+    def may_be_in_code_bank(self, pointees: Pointees) -> bool:
+        """Whether a plain pointer may lead into the bank that a caller runs from."""
+        bases = (each.base for each in self.points_to.memory.concrete(pointees) if not each.space)
+        lost = (not b.beside if isinstance(b, Unknown) else self.code.may_hold(b) for b in bases)
+        return not pointees or any(lost)
+
+    def reads_code_bank(self, call: Expr, position: int) -> bool:
+        """The same for an argument of the C library. What that writes to is not in ROM."""
+        own = call.operands[position + 1].type
+        parameters = signature(call.operands[0]).parameters or ()
+        is_read = position >= len(parameters) or parameters[position].inner.const
+        if own.shape is not Shape.POINTER or own.pointee_space or not is_read:
+            return False
+        return self.may_be_in_code_bank(self.points_to.arguments[call][position])
 
     def _is_lost(self, node: Expr, places: frozenset[Pointee]) -> bool:
         needed = {bank.window for bank in self.needs(node)}

@@ -1,92 +1,146 @@
 """The windows that show code as well as named address spaces, and whether a file runs in one."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 from sdcc_pcsp.analysis.call_graph import is_banked
 from sdcc_pcsp.analysis.spaces import AddressSpaces
-from sdcc_pcsp.frontend.tree import Function, Symbol, Unit
+from sdcc_pcsp.frontend.tree import Expr, Function, Op, Symbol, Unit
 from sdcc_pcsp.target.device import Cell
 from sdcc_pcsp.target.ports import Target
-from sdcc_pcsp.target.segments import Segments
+from sdcc_pcsp.target.segments import Segments, is_constant
 from sdcc_pcsp.target.windows import CODE, CONSTANTS, Bank
 
-COMMON = "__pcsp_common"  # and a number: a routine of ours that runs from common code
+COMMON = "__pcsp_common"  # begins the name of each routine and string of ours in common code
+_USUAL_AREAS = ("", "CODE", "CSEG", "HOME", "BASE")
+
+
+class Keepers(NamedTuple):
+    """The functions, by name, that return to code which may run from a window."""
+
+    restoring: frozenset[str] = frozenset()  # select in it, and then put the bank back
+    routed: frozenset[str] = frozenset()  # leave all selecting in it to those
 
 
 class CodeBanks:
-    """`windows` has, for each of ours that may hold code, the model's windows that it stands for.
+    """`windows` has, for each of ours that may hold code, the cells that its selectors may change.
 
-    `resident` is the bank that the file's own code needs, if it needs one, and `constants` is the
-    same if its constants lie there. Where no space is in that bank, it has no selector.
-    `restoring` names the functions that we have made to put the bank back.
+    `resident` has, by window, the bank that the file's own code or constants need. Where no space
+    is in that bank, it has no selector. `constants` is the one that the constants lie in.
     """
 
-    def __init__(
-        self, unit: Unit, target: Target, spaces: AddressSpaces, restoring: frozenset[str]
-    ) -> None:
-        self._target, self._spaces, self._restoring = target, spaces, restoring
+    def __init__(self, unit: Unit, target: Target, spaces: AddressSpaces, keepers: Keepers) -> None:
+        self._unit, self._target, self._spaces, self.keepers = unit, target, spaces, keepers
+        self.segments = Segments(unit, target)
         self.windows: dict[str, list[Cell]] = {}
         self.banks: set[Bank] = set()  # whose selectors may switch code out
         self.sure: set[Bank] = set()
-        self.resident: Bank | None = None
+        self.resident: dict[str, Bank] = {}
         self.constants: Bank | None = None
-        self.areas: dict[Cell, str] = {}  # of the file, in each window that it lies in
-        cells = [c for c in spaces.device.cells if {CODE, CONSTANTS} & {*c.window.holds}]
-        cells = [cell for cell in cells if not cell.is_shadow]
-        self._segments = segments = Segments(unit, target)
+        self.areas = self._find_areas()  # of the file, in each cell that may show it
         for selector, evidence in spaces.evidence.items():
-            bank = spaces.by_selector[selector]
-            # A selector may write all of a register that two windows share.
-            registers = {register for cell in evidence.cells for register in cell.window.select}
-            changed = [c for c in cells if c in evidence.cells or registers & {*c.window.select}]
-            areas = {cell: area for cell in changed if (area := _area_in(cell, cells, segments))}
-            if areas or any(CODE in cell.window.holds for cell in changed):
-                self.banks.add(bank)
-                self.sure |= {bank} if evidence.is_sure else set()
-                known = self.windows.setdefault(bank.window, [])
-                known += [cell for cell in changed if cell not in known]
-                self.areas |= areas
-            for area in reversed(areas.values()):
-                self.resident = spaces.bank_of(unit.spaces.get(area)) or Bank(area, "", bank.window)
-                self.constants = self.resident if area == segments.constants else self.constants
+            bank, changed = spaces.by_selector[selector], list(evidence.changed)
+            hidden = {cell.window.overlaps for cell in changed}
+            own = [c for c in self.areas if c in changed or c.window.name in hidden]
+            # Where all that we know of a window is its areas, a guess at a selector counts little.
+            is_likely = (cell.has_mapper or evidence.is_sure for cell in changed if _has_code(cell))
+            if own or any(is_likely):
+                self._add(bank, changed, {self.areas[cell] for cell in own}, evidence.is_sure)
+        self._add_own_space()
 
-    def is_banked(self, function: Function) -> bool:
+    def runs_in(self, window: str, function: Function) -> bool:
         """Whether it needs the resident bank in force, for its code or for its constants."""
-        if self.resident is None or function.name.startswith(COMMON) or function in self._selecting:
+        if window not in self.resident or function in self._selecting:
             return False
-        in_code = any(CODE in cell.window.holds for cell in self.areas)
-        return not in_code or bool(self._segments.of_function(function))
+        if function.name.startswith(COMMON):
+            return False
+        return not self.segments.code or bool(self.segments.of_function(function))
+
+    def may_return_into(self, window: str, function: Function) -> bool:
+        """Whether code in the window may call it unseen, and has no way to bring itself back.
+
+        Nothing in a bank calls `main`, and a handler or a trampoline has a save of its own. But
+        whatever shares a file with banked code may call that code.
+        """
+        symbol = function.symbol
+        if function in self._selecting:
+            return False
+        is_saved = symbol.has("__interrupt") or is_banked(symbol, self._target)
+        return window in self.resident or not (
+            symbol.is_private or is_saved or function.name == "main"
+        )
 
     def is_selecting(self, function: Function) -> bool:
         """Whether it is a selector, or is called by one."""
         return function in self._selecting
 
+    def is_kept_by(self, window: str, function: Function) -> bool:
+        """Whether its selects in the window must stay its own, and those of its callers theirs."""
+        return window in self.windows and any(function.name in names for names in self.keepers)
+
+    def restores(self, function: Symbol) -> bool:
+        """Whether a call of it returns with the code bank that it found."""
+        return function.name in self.keepers.restoring or is_banked(function, self._target)
+
+    def may_hold(self, base: object) -> bool:
+        """Whether an object in no named space may lie in a code bank: this file's or another's."""
+        if isinstance(base, Symbol):
+            is_free = is_constant(base) and not base.name.startswith(COMMON)
+            return is_free and (bool(self.resident) or not base.defined)
+        return isinstance(base, Expr) and base.op is Op.STRING and bool(self.resident)
+
     def to_move(self) -> tuple[str, ...]:
-        """The functions that switch banks, if SDCC will put them in the file's own."""
-        ours = sorted(name for name in self._restoring if name.startswith(COMMON))
-        is_in_bank = self.resident and self._segments.code
-        return (*ours, *(f.name for f in self._selecting)) if is_in_bank else ()
+        """What must be in view while a bank is switched, if SDCC will put it in the file's own."""
+        if not self.resident:
+            return ()
+        objects = (d.symbol.name for each in self._unit.statics for d in each.declarators)
+        ours = (name for name in (*self._unit.functions, *objects) if name.startswith(COMMON))
+        return (*ours, *(f.name for f in self._selecting if self.segments.of_function(f)))
 
     @cached_property
     def _selecting(self) -> dict[Function, None]:
         evidence = (self._spaces.evidence[bank.selector] for bank in sorted(self.banks))
         return dict.fromkeys(function for each in evidence for function in each.functions)
 
-    def restores(self, function: Symbol) -> bool:
-        """Whether a call of it returns with the code bank that it found."""
-        return function.name in self._restoring or is_banked(function, self._target)
+    def _add(self, bank: Bank, cells: list[Cell], areas: set[str], is_sure: bool) -> None:
+        """`areas` are those of the file that the bank's selector may switch out."""
+        self.banks.add(bank)
+        self.sure |= {bank} if is_sure else set()
+        known = self.windows.setdefault(bank.window, [])
+        known += [cell for cell in cells if cell not in known]
+        if areas:
+            name = " and ".join(sorted(areas))
+            space = self._spaces.bank_of(self._unit.spaces.get(name))
+            own = space if space and space.window == bank.window else Bank(name, "", bank.window)
+            self.resident[bank.window] = own
+            self.constants = own if self.segments.constants in areas else self.constants
+
+    def _add_own_space(self) -> None:
+        """With no model at all, code in the area of a space lies in that space's window."""
+        own = self._spaces.bank_of(self._unit.spaces.get(self.segments.code))
+        if own is None or self.resident:
+            return
+        for bank in (each for each in self._spaces.banks if each.window == own.window):
+            is_alike = self._unit.spaces[bank.name].const == self._unit.spaces[own.name].const
+            self._add(bank, [self._spaces.cells[bank.selector]], {self.segments.code}, is_alike)
+
+    def _find_areas(self) -> dict[Cell, str]:
+        """An area of an unknown name is taken for a bank, if the mapper is known."""
+        code, constants = self.segments.code, self.segments.constants
+        cells = [cell for cell in self._spaces.device.cells if not cell.is_shadow]
+        for_code = list(filter(_has_code, cells))
+        homes = [cell for cell in for_code if cell.window.has_area(code)]
+        is_numbered = any(cell.window.bank_of_area(code) is not None for cell in for_code)
+        if not (homes or is_numbered or code.strip("_") in _USUAL_AREAS):
+            homes = [cell for cell in for_code if cell.has_mapper]
+        # SDCC's trampoline uses the first window. Code that is mapped by hand may be in any.
+        if any(is_banked(f.symbol, self._target) for f in self._unit.functions.values()):
+            homes = homes[:1]
+        showing = [c for c in cells if CONSTANTS in c.window.holds and c.window.has_area(constants)]
+        if constants == code and any(CONSTANTS in cell.window.holds for cell in homes):
+            showing = []
+        return dict.fromkeys(showing, constants) | dict.fromkeys(homes, code)
 
 
-def _area_in(cell: Cell, cells: list[Cell], segments: Segments) -> str:
-    """The file's area in a window. Code is in the first that fits, or that has a mapper."""
-    for_code = [each for each in cells if CODE in each.window.holds]
-    is_common = segments.code.strip("_") in ("", "CODE", "CSEG", "HOME", "BASE") or any(
-        each.window.bank_of_area(segments.code) is not None for each in for_code
-    )
-    known = [each for each in for_code if each.window.has_area(segments.code)]
-    home = next(iter(known or [c for c in for_code if c.has_mapper and not is_common]), None)
-    if cell is home:
-        return segments.code
-    is_with_code = home and segments.constants == segments.code and CONSTANTS in home.window.holds
-    is_here = CONSTANTS in cell.window.holds and cell.window.has_area(segments.constants)
-    return segments.constants if is_here and not is_with_code else ""
+def _has_code(cell: Cell) -> bool:
+    return CODE in cell.window.holds

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from typing import NamedTuple
 
@@ -25,11 +25,13 @@ class Unknown:
     """Somewhere that we cannot follow.
 
     `channel` names the parameter, result or global by which another file gave the pointer.
+    `beside` is the space of the object that another file stored it in.
     """
 
     channel: str = ""
     is_argument: bool = False
     is_member: bool = False
+    beside: Space | None = None
 
     def at(self, offset: int | None) -> "Unknown":
         """For a pointer that is stored there. Channels go one level deep."""
@@ -124,7 +126,7 @@ class Memory:
                     is_own = self._is_own(place.base) and place in places
                     found |= held if is_own else self.concrete(held)
             if is_pointer and (writer := self._other_writer(place)):
-                found |= {Pointee(writer)}
+                found |= {Pointee(replace(writer, beside=_space_of(place)))}
         return found
 
     def store(self, places: Pointees, value: Pointees) -> None:
@@ -147,7 +149,8 @@ class Memory:
                     places = frozenset(place.plus(distance) for place in to)
                     self.store(places, held if is_own else self.concrete(held))
             if self._other_writer(origin):
-                self.store(frozenset(p.plus(None) for p in to), frozenset({Pointee(Unknown())}))
+                unknown = Pointee(Unknown(beside=_space_of(origin)))
+                self.store(frozenset(p.plus(None) for p in to), frozenset({unknown}))
 
     def send(self, pointees: Pointees, to: Unknown, *, writable: bool = True) -> None:
         """Hand pointers to code that we cannot see, and with them all that they lead to."""
@@ -199,6 +202,10 @@ class Memory:
         base = place.base
         is_constant = isinstance(base, Symbol) and base.defined and base.type.const
         return None if is_constant else self._outside(place)
+
+
+def _space_of(place: Pointee) -> Space | None:
+    return place.space or (place.base.beside if isinstance(place.base, Unknown) else None)
 
 
 def _distance(start: int | None, end: int | None) -> int | None:

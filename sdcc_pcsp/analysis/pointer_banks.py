@@ -74,6 +74,9 @@ class PointerBanks:
             as_written = known if events and len(known) == len(events) else everything
             is_read = use.node.op is not Op.CALL or self._is_library(use.node)
             seen = everything if not is_read else {need} if need else as_written
+            if is_read and not need and self._events.runs_in_window(use.function):
+                code = self._events.code
+                seen = everything - code.sure | {code.resident[self._window]}
             for each in self._memory.concrete(NOWHERE.union(*self._pointers(use).values())):
                 if isinstance(source := each.base, Unknown) and source.channel and not each.space:
                     if source.is_argument:
@@ -91,7 +94,17 @@ class PointerBanks:
     def _may_matter(self, use: Use) -> bool:
         pointees = self._memory.concrete(use.indirect.union(*use.pointers.values()))
         channels = (each.base.channel for each in pointees if isinstance(each.base, Unknown))
-        return any(channels) or bool(self._origins.by_bank(pointees, self._window))
+        banks = self._origins.by_bank(pointees, self._window) or self._beside(use, pointees)
+        return any(channels) or bool(banks)
+
+    def _beside(self, use: Use, pointees: Pointees) -> set[Bank]:
+        """Where code banks are put back, none stays in force for a pointer that we cannot follow.
+
+        One that was read from a bank is taken to lead into the same.
+        """
+        if use.function not in self._events.serving_banks:
+            return set()
+        return self._origins.beside(pointees, self._window) & self._events.code.banks
 
     def _written_in_place(self, use: Use) -> Bank | None:
         """An address that becomes plain in the call itself holds its bank through the call."""
@@ -142,6 +155,8 @@ class PointerBanks:
             is_lost = use.indirect or any(event.cause is Cause.ACCESS for event in events)
             if len(guessed) == 1 and is_lost and not (by_hand or self._events.holds_code):
                 self._need(use.function, use.node, guessed[0])
+            elif len(beside := self._beside(use, pointees)) == 1 and not by_hand:
+                self._need(use.function, use.node, *beside)
             elif guessed:
                 self.unchecked.add(use.function)
         elif use.node in self.needs and len(banks) == 1:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sdcc_pcsp.analysis.pointees import NOWHERE, Pointee, Pointees, Provenance
+from sdcc_pcsp.analysis.code_banks import COMMON
+from sdcc_pcsp.analysis.pointees import NOWHERE, Pointee, Pointees, Provenance, Unknown
 from sdcc_pcsp.analysis.points_to import PointsTo
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.frontend.expressions import signature
@@ -70,7 +71,8 @@ class Origins:
             return self._spaces.bank_of(pointee.space)
         base = pointee.base
         if isinstance(base, Symbol):
-            return self.resident if base.defined and is_constant(base) else None
+            is_own = base.defined and is_constant(base) and not base.name.startswith(COMMON)
+            return self.resident if is_own else None
         return self.resident if isinstance(base, Expr) and base.op is Op.STRING else None
 
     def by_bank(self, pointees: Pointees, window: str) -> dict[Bank, list[Pointee]]:
@@ -87,6 +89,12 @@ class Origins:
             for bank, own in self.by_bank(pointees, window).items()
         }
         return {bank: own for bank, own in found.items() if own}
+
+    def beside(self, pointees: Pointees, window: str) -> set[Bank]:
+        """The banks of the objects that unknown pointers among them were read from."""
+        bases = (each.base for each in self._points_to.memory.concrete(pointees) if not each.space)
+        banks = (self._spaces.bank_of(base.beside) for base in bases if isinstance(base, Unknown))
+        return {bank for bank in banks if bank and bank.window == window}
 
     def describe(self, banks: dict[Bank, list[Pointee]], conjunction: str) -> str:
         """Such as `'a' in bank0 (main.c:3) or 'b' in bank1 (main.c:7)`."""

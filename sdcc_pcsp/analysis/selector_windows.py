@@ -15,7 +15,8 @@ from sdcc_pcsp.target.windows import CONSTANTS, DATA
 class Evidence(NamedTuple):
     """What is known of one selector."""
 
-    cells: tuple[Cell, ...]  # the windows that it may change
+    cells: tuple[Cell, ...]  # the windows that it is meant to change
+    changed: tuple[Cell, ...]  # and those that share a register with them, which it may write whole
     is_sure: bool  # or else they are only those that could hold such objects
     functions: tuple[Function, ...]  # that it runs, as far as this file has them
     stores: tuple[Register, ...]  # that they make
@@ -50,10 +51,14 @@ def evidence_for(
             able = fitting if target.family == "mcs51" else cells
             sure = [c for c in able if any(c.window.has_area(space.name) for space in own)]
             sure = [c for c in sure if not (is_whole and c.has_mapper)]
-        guessed = [] if is_whole else fitting
+        meant = sure or [cell for cell in fitting if not (is_whole and cell.has_mapper)]
+        shared = {register for cell in meant for register in cell.window.registers}
+        changed = (c for c in cells if c in meant or not shared.isdisjoint(c.window.registers))
         places = (register_of(node.operands[0]) for node in nodes if node.op in STORES)
         stores = tuple(place for place in places if place is not None)
-        found[selector] = Evidence(tuple(sure or guessed), bool(sure), functions, stores, is_whole)
+        found[selector] = Evidence(
+            tuple(meant), tuple(changed), bool(sure), functions, stores, is_whole
+        )
     return found
 
 

@@ -31,7 +31,7 @@ class AddressSpaces:
             device.detect([target.port])
         self.detected = {cell.model for cell in device.cells} - {cell.model for cell in named}
         self.evidence = evidence_for(spaces, unit, target, device)  # by selector
-        cells = _cells_of(spaces, self.evidence, named)
+        self.cells = cells = _cells_of(spaces, self.evidence, named)  # by selector
         self.by_selector: dict[str, Bank] = {}
         for space in spaces:
             window = cells[space.selector].window.name
@@ -50,11 +50,9 @@ class AddressSpaces:
             device.add_registers(cell, found.stores)
             for other in found.cells if found.is_sure else ():
                 self._changes.setdefault(other, set()).add(cell.window.name)
-            if cell not in named and not (found.cells == (cell,) and _can_read(cell, found, unit)):
-                self.windows[cell.window.name] = cell.window._replace(read="")
         self.registers: dict[Register, set[str]] = {}  # the windows that each is known to change
         for cell, windows in self._changes.items():
-            device.add_registers(cell, _named_registers(cell.window, unit))
+            device.add_registers(cell, device.registers_of(cell))
             for register in cell.stores:
                 self.registers.setdefault(register, set()).update(windows)
         self.everywhere = frozenset(self.windows)
@@ -111,13 +109,6 @@ def _cells_of(
     return found
 
 
-def _can_read(cell: Cell, selector: Evidence, unit: Unit) -> bool:
-    """A shadow tells the bank only if the program has it, and the selector keeps it true."""
-    window = cell.window
-    is_kept = not selector.is_whole or window.shadow in selector.stores
-    return cell.has_names(unit) and (not window.shadow or is_kept)
-
-
 def _is_empty(function: Function | None) -> bool:
     inert = (Kind.BLOCK, Kind.EXPRESSION, Kind.RETURN)
     if function is None or function.symbol.has("__naked"):
@@ -125,17 +116,5 @@ def _is_empty(function: Function | None) -> bool:
     return all(statement.kind in inert and not statement.expr for statement in function.statements)
 
 
-def _named_registers(window: Window, unit: Unit) -> list[Register]:
-    found = list(window.registers)
-    for register in window.registers:
-        symbol = unit.lookup(register) if isinstance(register, str) else None
-        if symbol and symbol.value is not None:
-            found.append(symbol.value)
-    return found
-
-
 def _is_saved(cell: Cell) -> bool:
-    window = cell.window
-    return bool(
-        window.read and window.write and (window.spaces or window.name == DEFAULT_WINDOW.name)
-    )
+    return bool(cell.window.read and cell.window.write and cell.window.lists_spaces)

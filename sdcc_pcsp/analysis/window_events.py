@@ -49,8 +49,7 @@ class WindowEvents:
         return self.window in self.code.windows
 
     def runs_in_window(self, function: Function) -> bool:
-        own = self.code.resident
-        return own is not None and own.window == self.window and self.code.is_banked(function)
+        return self.code.runs_in(self.window, function)
 
     def switches_in(self, call: Expr) -> bool:
         """Whether the callee runs from a bank of this window, so that no other can be lent it."""
@@ -80,6 +79,13 @@ class WindowEvents:
                 for f in self.unit.functions.values()
             }
         )
+
+    @cached_property
+    def serving_banks(self) -> set[Function]:
+        """The functions that code in the window may be waiting for."""
+        functions = self.unit.functions.values() if self.holds_code else ()
+        called = (f for f in functions if self.code.may_return_into(self.window, f))
+        return set(self.graph.reached(*called))
 
     @cached_property
     def has_hand_selects(self) -> bool:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from sdcc_pcsp.frontend.lvalues import Register, register_of, root_of
 from sdcc_pcsp.frontend.tree import Expr, Symbol, Unit
 from sdcc_pcsp.frontend.types import size_of
-from sdcc_pcsp.target.windows import CODE, STACK, Label, Model, Visibility, Window, names_in
+from sdcc_pcsp.target.windows import CODE, STACK, Label, Model, Visibility, Window
 
 if TYPE_CHECKING:
     from sdcc_pcsp.target.headers import HeaderRegister
@@ -42,10 +42,6 @@ class Cell:
     def has_mapper(self) -> bool:
         """False where nothing is known of how a bank is selected."""
         return bool(self.window.select or self.window.functions)
-
-    def has_names(self, unit: Unit) -> bool:
-        """Whether a file declares all that the window's `read` and `write` name."""
-        return all(map(unit.lookup, names_in(f"{self.window.read} {self.window.write}")))
 
     @property
     def noun(self) -> str:
@@ -100,6 +96,12 @@ class Device:
         """From now on a store to one of them disturbs the cell."""
         cell.stores.update(registers)
         self._effects.clear()
+
+    def registers_of(self, cell: Cell) -> list[Register]:
+        """Those that its model lists, and the address of each that the program declares."""
+        names = (each for each in cell.window.registers if isinstance(each, str))
+        addresses = (found[1].value for found in map(self.declared, names) if found)
+        return [*cell.window.registers, *(each for each in addresses if each is not None)]
 
     def declared(self, name: str) -> tuple[Unit, Symbol] | None:
         for unit in self._units:

@@ -11,12 +11,9 @@ from sdcc_pcsp.target.headers import EVERY_PAGE
 from sdcc_pcsp.target.layout import Layout
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.spelling import Spelling, spell
-from sdcc_pcsp.target.windows import Visibility
+from sdcc_pcsp.target.windows import Visibility, names_in
 
-_NAME = re.compile(r"(?<![\w{])[A-Za-z_]\w*")
 _IDLES = re.compile(r'(?:__asm(?:__)?|__endasm|nop|\\[nt]|[\s"();])*', re.I)
-_MEMORIES = ("__xdata", "__data", "__idata", "__pdata")
-_KEYWORDS = {"volatile", "const", "unsigned", "signed", "char", "short", "int", "void", *_MEMORIES}
 
 
 class ManagedWindow:
@@ -29,8 +26,8 @@ class ManagedWindow:
         self.write, self.read = window.write, window.read
         if window.shadow and not self.shadowed:
             parts = (part.strip() for part in window.write.split(","))
-            self.write = ", ".join(p for p in parts if window.shadow not in _NAME.findall(p))
-            self.read = "" if window.shadow in _NAME.findall(window.read) else window.read
+            self.write = ", ".join(p for p in parts if window.shadow not in names_in(p))
+            self.read = "" if window.shadow in names_in(window.read) else window.read
         self._places = {name: p for name, p in device.symbols.items() if p.cell == cell.index}
         self._placed = [] if window.header else list(filter(None, map(unit.lookup, self._places)))
         self._spellings: dict[Function, Spelling] = {}
@@ -189,10 +186,10 @@ class ManagedWindow:
         return self._hidden(self.spelling(function), function)
 
     def _hidden(self, spelling: Spelling, function: Function) -> str | None:
-        names: list[str] = _NAME.findall(" ".join(spelling))
+        names = names_in(" ".join(spelling))
         names += [self.window.interrupt_enable] * bool(self.window.unlock)
 
-        for name in (name for name in names if name and name not in _KEYWORDS):
+        for name in filter(None, names):
             symbol = self.unit.lookup(name)
             if symbol is None or not function.can_name(symbol):
                 return name

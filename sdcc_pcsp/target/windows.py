@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 CODE, CONSTANTS, DATA = "code", "constants", "data"
 KEEPS, STACK = "keeps", "stack"
-_KEYWORDS = frozenset(
-    ("volatile", "const", "unsigned", "signed", "char", "short", "int", "void", "__xdata", "__data")
-)
+_MEMORIES = ("__xdata", "__data", "__idata", "__pdata")
+_KEYWORDS = {"volatile", "const", "unsigned", "signed", "char", "short", "int", "void", *_MEMORIES}
 
 
 def names_in(text: str) -> list[str]:
@@ -63,6 +62,11 @@ class Window(NamedTuple):
 
     def shows(self, space: str) -> bool:
         return any(fnmatchcase(space, pattern) for pattern in self.spaces)
+
+    @property
+    def lists_spaces(self) -> bool:
+        """Whether it says itself which named address spaces it shows."""
+        return bool(self.spaces) or self.name == DEFAULT_WINDOW.name
 
     @property
     def shift(self) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sdcc_pcsp.emit.asm.lines import RULE, Block, Symbols, unexpected, without
+from sdcc_pcsp.emit.asm.lines import RULE, Block, Symbols, area_of, unexpected, without
 from sdcc_pcsp.emit.handoff import BankedObject
 from sdcc_pcsp.target.assemblers import Syntax
 
@@ -52,7 +52,10 @@ def move_objects(
         # Within one area, SDCC's own order is the one that it would have used for the space.
         if len({block.area for _, block in members}) == 1:
             members.sort(key=lambda member: member[1].lines.start)
-        areas += [RULE, f"; {space} data", RULE, f"\t.area {syntax.area_prefix}{space}"]
+        # The assembler wants one set of attributes for an area that also has the file's code.
+        name = syntax.area_prefix + space
+        opening = next((line for line in lines if area_of(line) == name), f"\t.area {name}")
+        areas += [RULE, f"; {space} data", RULE, opening]
         offset = 0
         for item, block in members:
             own = list(lines[block.lines.start : block.lines.stop])

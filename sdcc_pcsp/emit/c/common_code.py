@@ -5,89 +5,47 @@
     static char common0(CODE_3 const char *p) { was = BANK; value = *p; BANK = was; return value; }
 
 They get their selects like any other function, and the assembly stage moves them out of the file's
-bank. A guarded function gets the same save at its top, and the restore at each return.
+bank.
 """
 
-import re
-
-from sdcc_pcsp.analysis.code_banks import COMMON
+from sdcc_pcsp.analysis.code_banks import COMMON, Keepers
+from sdcc_pcsp.emit.c import guards
 from sdcc_pcsp.emit.c.declarations import Declarations, tags_of
+from sdcc_pcsp.emit.c.guards import VALUE
+from sdcc_pcsp.emit.c.routines import Routines
 from sdcc_pcsp.emit.c.text import Patch, Piece, copy, write
 from sdcc_pcsp.emit.handoff import BARRIER
 from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.expressions import signature
 from sdcc_pcsp.frontend.temporaries import holder
-from sdcc_pcsp.frontend.tree import Expr, Function, Kind, Op, Unit
+from sdcc_pcsp.frontend.tree import Expr, Function, Op, Unit
 from sdcc_pcsp.frontend.types import Shape, Type
-from sdcc_pcsp.ir.flow import control_flow
-from sdcc_pcsp.ir.points import InsertionPoint, Position
-from sdcc_pcsp.passes.selects.code_windows import Restore, RestorePlan, Routed
+from sdcc_pcsp.passes.selects.code_windows import RestorePlan, Routed
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
-
-_VALUE = "__pcsp_value"
 
 Argument = tuple[Type, list[Piece]]
 
 
 def through_common_code(
     unit: Unit, plan: RestorePlan, target: Target
-) -> tuple[str, frozenset[str]]:
-    """The new text, and the names of the functions in it that put the bank back."""
+) -> tuple[str | None, Keepers]:
+    """The new text, if anything changes, and how the functions in it keep the bank."""
     router = _Router(unit, plan, target)
     patches = [patch for function in unit.functions.values() for patch in router.patches(function)]
     for function, restores in plan.guarded.items():
-        patches += _guard(function, restores, unit, router.declarations)
-    names = frozenset({*router.names.values(), *(function.name for function in plan.guarded)})
-    return write(unit.tokens, router.declarations.patches() + patches), names
-
-
-def _save(restores: tuple[Restore, ...]) -> str:
-    saves = (
-        f"unsigned char __pcsp_bank{n} = ({r.read}); " for n, r in enumerate(restores) if r.read
-    )
-    return "".join(saves)
-
-
-def _put_back(restores: tuple[Restore, ...]) -> str:
-    """A volatile store alone would not keep SDCC from moving an ordinary load past it."""
-    writes = (each.write.replace("{bank}", f"__pcsp_bank{n}") for n, each in enumerate(restores))
-    return f"{BARRIER}(); " + "".join(f"{write}; " for write in writes)
-
-
-def _guard(
-    function: Function, restores: tuple[Restore, ...], unit: Unit, declarations: Declarations
-) -> list[Patch]:
-    tokens, body, result = unit.tokens, function.body, function.symbol.type.inner.unqualified()
-    put_back, patches = _put_back(restores), []
-    for statement in (each for each in function.statements if each.kind is Kind.RETURN):
-        pieces: list[Piece] = [f"{{ {put_back}return; }}"]
-        if expr := statement.expr:
-            value = copy(tokens, expr.first, expr.last)
-            pieces = ["{ ", value, f"; {put_back}return; }}"]
-            if result.shape is not Shape.VOID:
-                held = declarations.declare(result, _VALUE, statement.first)
-                pieces = [f"{{ {held} = (", value, f"); {put_back}return {_VALUE}; }}"]
-        patches.append(Patch(statement.first, statement.last, pieces))
-    # SDCC would warn of a store that cannot be reached.
-    flow = control_flow(function)
-    points = (edge.operation.point for edge in flow.payloads if edge and edge.operation)
-    ending = put_back * (InsertionPoint(Position.AFTER, body) in points)
-    whole = copy(tokens, body.first, body.last)
-    return [
-        *patches,
-        Patch(body.first, body.last, [f"{{ {_save(restores)}", whole, f" {ending}}}"]),
-    ]
+        patches += guards.guard(function, restores, unit, router.declarations)
+    guarded = {function.name for function in plan.guarded}
+    routed = frozenset(function.name for function in plan.unguarded) - guarded
+    text = write(unit.tokens, router.declarations.patches() + patches) if patches else None
+    return text, Keepers(frozenset({*router.routines.names, *guarded}), routed)
 
 
 class _Router:
     def __init__(self, unit: Unit, plan: RestorePlan, target: Target) -> None:
         self._unit, self._tokens, self._routed = unit, unit.tokens, plan.routed
         self.declarations = Declarations(unit.tokens)
-        self.names: dict[str, str] = {}  # of the routines, by their text
-        self._definitions: list[Piece] = []
-        self._attributes = " __reentrant" * (target.family in ("mcs51", "hc08"))
-        self._attributes += " __nonbanked" * target.banked_calls
+        self.routines = Routines(COMMON, unit.tokens, target, is_near=True)
 
     def patches(self, function: Function) -> list[Patch]:
         discarded = {expr for statement in function.statements for expr in statement.discarded()}
@@ -100,14 +58,20 @@ class _Router:
                 continue
             if source:
                 copied.add(source)
-                action, arguments = "*$0 = *$1", [self._address(node), self._address(source)]
+                action, arguments = self._copy(node, source)
             else:
                 action, arguments = self._call(node) if node.op is Op.CALL else self._access(node)
             result = types.VOID if node in discarded else holder(node)
             patches.append(self._patch(node, routed, action, arguments, result))
-        first, definitions, self._definitions = function.first, self._definitions, []
-        opening = Patch(first, first, [*definitions, copy(self._tokens, first, first)])
-        return [*patches, *[opening] * bool(definitions)]
+        return patches + self.routines.define_before(function)
+
+    def _copy(self, store: Expr, load: Expr) -> tuple[str, list[Argument]]:
+        """A struct that is not routed itself may lie in the caller's bank, so it is read first."""
+        arguments = [self._address(store), self._address(load)]
+        if load in self._routed:
+            return "*$0 = *$1", arguments
+        held = self.declarations.declare(holder(load), "$held", load.first)
+        return f"{held}; $held = *$1; {BARRIER}(); @*$0 = $held", arguments
 
     def _access(self, node: Expr) -> tuple[str, list[Argument]]:
         lvalue, arguments = node.operands[0], [self._address(node)]
@@ -143,7 +107,7 @@ class _Router:
             else:
                 arguments.append((own, self._whole(value)))
             # SDCC does not promote a variable argument that is written as a cast.
-            is_cast = position in banks or (value.op is Op.CAST and position >= len(declared))
+            is_cast = position in banks if position < len(declared) else value.op is Op.CAST
             passed.append(f"{self._cast(own, call) * is_cast}${position}")
         name = call.callee.name if call.callee else f"(*${len(arguments)})"
         arguments += [] if call.callee else [(callee.type, self._whole(callee))]
@@ -160,22 +124,23 @@ class _Router:
         ):
             problem = "this needs a routine in common code; declare its types outside the function"
             raise self._tokens.error(node.first, problem)
-        declare, save, put_back = (
-            self.declarations.declare,
-            _save(routed.restores),
-            _put_back(routed.restores),
-        )
+        declare, restores = self.declarations.declare, routed.restores
         parameters = [declare(own, f"${n}", node.first) for n, (own, _) in enumerate(arguments)]
         head = declare(result, f"@({', '.join(parameters)})", node.first)
-        body = f"{action}; {put_back}"
+        before, _, action = action.rpartition("@")
+        body = f"{before}{action}; {guards.restore_after_loads(restores)}"
         if result.shape is not Shape.VOID:
-            body = f"{declare(result, _VALUE, node.first)}; {_VALUE} = {body}return {_VALUE}; "
-        text = f"static {head}{self._attributes} {{ {save}{body}}} "
-        if text not in self.names:
-            self.names[text] = f"{COMMON}{len(self.names)}"
-            spelled = re.sub(r"(?<!\w)\$(?=\d)", "__pcsp_argument", text)
-            self._definitions.append(spelled.replace("@", self.names[text]))
-        pieces: list[Piece] = [f" {self.names[text]}("]
+            held, put_back = (
+                declare(result, VALUE, node.first),
+                guards.restore_after_loads(restores),
+            )
+            body = f"{held}; {before}{VALUE} = {action}; {put_back} return {VALUE};"
+        # Points-to analysis would mix up the pointers that one routine moved for several callers.
+        moves_pointers = node.op is not Op.CALL and not node.operands[0].type.is_arithmetic
+        name = self.routines.add(
+            head, guards.save(restores) + body, routed.function, is_shared=not moves_pointers
+        )
+        pieces: list[Piece] = [f" {name}("]
         for number, (_, value) in enumerate(arguments):
             pieces += [", " * bool(number), *value]
         return Patch(node.first, node.last, [*pieces, ")"])

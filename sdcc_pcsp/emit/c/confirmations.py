@@ -13,7 +13,7 @@ expression itself, where each name means what it should, and it generates no cod
 from collections.abc import Iterable, Iterator
 
 from sdcc_pcsp.emit.c.declarations import Declarations
-from sdcc_pcsp.emit.c.handlers import SAVED
+from sdcc_pcsp.emit.c.guards import SAVED
 from sdcc_pcsp.emit.c.text import Patch, Piece, copy, write
 from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.expressions import ROTATIONS

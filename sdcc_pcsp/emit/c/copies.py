@@ -5,13 +5,13 @@
 
 Data crosses from one bank to the other through unbanked memory. A small struct goes through a
 temporary of its own type, but the stack or the direct RAM has no room for a large one. The loops
-get their selects like any other code. They are reentrant, so that they take no static RAM and an
-interrupt handler may share them.
+get their selects like any other code.
 """
 
 from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.emit.c.declarations import Declarations
+from sdcc_pcsp.emit.c.routines import Routines
 from sdcc_pcsp.emit.c.text import Patch, Piece, copy, write
 from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.temporaries import is_large_record
@@ -61,19 +61,17 @@ class _Expander:
     def __init__(self, accesses: Accesses, target: Target) -> None:
         self._accesses, self._unit, self._tokens = accesses, accesses.unit, accesses.unit.tokens
         self.declarations = Declarations(self._tokens)
-        self._reentrant = " __reentrant" if target.family in ("mcs51", "hc08") else ""
-        self._names: dict[str, str] = {}  # of the routines, by their text
-        self._definitions: list[Piece] = []
+        self._routines = Routines("__pcsp_copy", self._tokens, target, is_near=False)
 
     def patches(self, function: Function) -> list[Patch]:
         discarded = dict.fromkeys(e for each in function.statements for e in each.discarded())
-        found = [self._struct_copy(expr) for expr in discarded]
-        found += [self._library_call(c, is_used=c not in discarded) for c in function.calls]
-        first, definitions, self._definitions = function.first, self._definitions, []
-        opening = Patch(first, first, [*definitions, copy(self._tokens, first, first)])
-        return [*filter(None, found), *[opening] * bool(definitions)]
+        found = [self._struct_copy(function, expr) for expr in discarded]
+        found += [
+            self._library_call(function, c, is_used=c not in discarded) for c in function.calls
+        ]
+        return [*filter(None, found), *self._routines.define_before(function)]
 
-    def _struct_copy(self, expr: Expr) -> Patch | None:
+    def _struct_copy(self, function: Function, expr: Expr) -> Patch | None:
         if expr.op is not Op.ASSIGN or expr.type.shape is not Shape.RECORD:
             return None
         value = expr.operands[1]
@@ -86,17 +84,19 @@ class _Expander:
             return None
         sides = expr.operands[0], value.operands[0]
         to, origin = (self._bytes(s.type, bank) for s, bank in zip(sides, banks, strict=True))
-        name = self._routine(f"void @({to}$to, {origin}$from, unsigned int $left)", _STRUCT)
+        head = f"void @({to}$to, {origin}$from, unsigned int $left)"
+        name = self._routines.add(head, _STRUCT, function)
         left, right = (copy(self._tokens, side.first, side.last) for side in sides)
         call: list[Piece] = [f"{name}(({to})&(", left, f"), ({origin})&(", right, "), sizeof("]
         return Patch(expr.first, expr.last, [*call, left, "))"])
 
-    def _library_call(self, call: Expr, *, is_used: bool) -> Patch | None:
+    def _library_call(self, function: Function, call: Expr, *, is_used: bool) -> Patch | None:
         body = _LIBRARY.get(library.plain_name(call.callee.name)) if call.callee else None
-        clashes = (w.clashes[call] for w in self._accesses.windows if call in w.clashes)
-        banks = [bank for bank in next(clashes, [])[:2] if bank]
         arguments = call.operands[1:]
-        if not body or len(banks) < 2 or len(arguments) != 2 + ("$left" in body):
+        if not body or len(arguments) != 2 + ("$left" in body):
+            return None
+        banks = self._banks_apart(function, call)
+        if not banks:
             return None
         compares = "$d" in body
         ends = [
@@ -106,24 +106,38 @@ class _Expander:
         to, origin = map(self._bytes, ends, banks)
         parameters = f"{to}$to, {origin}$from" + ", unsigned int $left" * ("$left" in body)
         if compares:
-            name = self._routine(f"int @({parameters})", f"{body} return 0;")
+            name = self._routines.add(f"int @({parameters})", f"{body} return 0;", function)
         else:
-            name = self._routine(f"{to}@({parameters})", f"{to}$start = $to; {body} return $start;")
+            body = f"{to}$start = $to; {body} return $start;"
+            name = self._routines.add(f"{to}@({parameters})", body, function)
         result = self.declarations.declare(call.type if is_used else types.VOID, "", call.first)
         pieces: list[Piece] = [f"(({result}){name}"]
         for cast, argument in zip((f"(({to})", f", ({origin})", ", "), arguments, strict=False):
             pieces += [f"{cast}(", copy(self._tokens, argument.first, argument.last), ")"]
         return Patch(call.first, call.last, [*pieces, "))"])
 
-    def _routine(self, head: str, body: str) -> str:
-        text = f"static {head}{self._reentrant} {{ {body} }} ".replace("$", "__pcsp_")
-        if text not in self._names:
-            self._names[text] = f"__pcsp_copy{len(self._names)}"
-            self._definitions.append(text.replace("@", self._names[text]))
-        return self._names[text]
+    def _banks_apart(self, function: Function, call: Expr) -> list[Bank | None]:
+        """Those of its first two arguments, if one bank cannot show both.
 
-    def _bytes(self, like: Type, bank: Bank) -> str:
+        None is for the code bank of a caller, which a pointer that we cannot follow may lead into.
+        """
+        accesses = self._accesses
+        for window in accesses.windows:
+            if all(banks := window.clashes.get(call, [None])[:2]):
+                return banks
+        for bank in (each for each in accesses.needs(call) if each in accesses.code.banks):
+            looks = [accesses.reads_code_bank(call, position) for position in range(2)]
+            values = accesses.points_to.arguments[call]
+            is_apart = sum(looks) == 1 and not accesses.origins.by_bank(
+                values[looks.index(True)], bank.window
+            )
+            is_own = bank == accesses.code.resident.get(bank.window)
+            if is_apart and not is_own and function in accesses.events[bank.window].serving_banks:
+                return [None if each else bank for each in looks]
+        return []
+
+    def _bytes(self, like: Type, bank: Bank | None) -> str:
         """The type of a pointer to bytes in a bank. The file's own bank may have no space."""
-        space = like.space or self._unit.spaces.get(bank.name)
+        space = like.space or (self._unit.spaces.get(bank.name) if bank else None)
         pointer = types.pointer_to(types.UCHAR.qualified_like(like)._replace(space=space))
         return self.declarations.declare(pointer, "", 0)

@@ -7,7 +7,7 @@ from sdcc_pcsp.emit.c.anchors import anchors
 from sdcc_pcsp.emit.c.assignments import value_casts
 from sdcc_pcsp.emit.c.barriers import guard_calls
 from sdcc_pcsp.emit.c.confirmations import Confirmations
-from sdcc_pcsp.emit.c.handlers import widen_saves
+from sdcc_pcsp.emit.c.guards import widen_saves
 from sdcc_pcsp.emit.c.text import Patch, Piece, copy, write
 from sdcc_pcsp.frontend.tokens import Tokens
 from sdcc_pcsp.frontend.tree import Unit

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis.pointer_uses import is_plain_access
-from sdcc_pcsp.emit.c import handlers
+from sdcc_pcsp.emit.c import guards
 from sdcc_pcsp.emit.c.barriers import barrier_declaration, without_barriers
 from sdcc_pcsp.emit.c.declarations import Declarations
 from sdcc_pcsp.emit.c.functions import FunctionWriter
@@ -15,8 +15,9 @@ from sdcc_pcsp.emit.c.text import Patch, copy, write_tracing
 from sdcc_pcsp.emit.handoff import BARRIER, PLAIN_BARRIER, BankedObject, SelectMark
 from sdcc_pcsp.frontend.tree import Expr, Function, Op, Unit
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement, Select
+from sdcc_pcsp.passes.selects.restoring import Restores
 from sdcc_pcsp.target.ports import Target
-from sdcc_pcsp.target.windows import Bank, Window
+from sdcc_pcsp.target.windows import Bank
 
 _ALIAS = re.compile(r"\b__pcsp_select\d+\b")
 # SDCC saves no registers round a call of a `__naked` function, whatever that function clobbers.
@@ -44,7 +45,7 @@ class Rewritten(NamedTuple):
 
 
 def rewrite(
-    placement: Placement, target: Target, guarded: Mapping[Function, Sequence[Window]]
+    placement: Placement, target: Target, guarded: Mapping[Function, Restores]
 ) -> Rewritten:
     """`guarded` has the handlers that must put windows back as they found them."""
     unit = placement.unit
@@ -52,8 +53,8 @@ def rewrite(
     objects, patches = prepare_objects(unit, declarations, target)
     marks: list[SelectMark] = []
     for placed in placement.functions:
-        windows = guarded.get(placed.function, ())
-        patches += _function(placement, placed, declarations, marks, windows)
+        restores = guarded.get(placed.function, ())
+        patches += _function(placement, placed, declarations, marks, restores)
     prototypes = [_prototype(unit, mark, target) for mark in marks]
     prototypes += [barrier_declaration(name, target) for name in (BARRIER, PLAIN_BARRIER)]
     quoted, _ = unit.tokens.position(0)
@@ -91,7 +92,7 @@ def _function(
     placed: FunctionPlacement,
     declarations: Declarations,
     marks: list[SelectMark],
-    guarded: Sequence[Window],
+    guarded: Restores,
 ) -> list[Patch]:
     unit, body = placement.unit, placed.function.body
 
@@ -105,9 +106,9 @@ def _function(
         marks.append(SelectMark(alias, selector, name, location, serves, inlined))
         return f"{alias}()"
 
-    on_return = handlers.restore(guarded)
+    on_return = guards.restore(guarded)
     pieces = FunctionWriter(unit.tokens, declarations, placed, call, on_return).body()
     if guarded:
         inner = pieces or [copy(unit.tokens, body.first, body.last)]
-        pieces = handlers.guard(inner, placed, guarded)
+        pieces = guards.guard_body(placed.function, inner, guarded)
     return [Patch(body.first, body.last, pieces)] if pieces else []

@@ -11,173 +11,137 @@ from typing import NamedTuple
 
 from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
-from sdcc_pcsp.analysis.call_graph import is_banked
 from sdcc_pcsp.analysis.pointer_uses import is_plain_access
 from sdcc_pcsp.errors import Notice
-from sdcc_pcsp.frontend.lvalues import is_device
+from sdcc_pcsp.frontend.lvalues import is_device, root_of
 from sdcc_pcsp.frontend.tree import Expr, Function, Op
 from sdcc_pcsp.frontend.types import Shape
+from sdcc_pcsp.passes.selects.code_hazards import CodeHazards
+from sdcc_pcsp.passes.selects.hazards import handlers_of
+from sdcc_pcsp.passes.selects.restoring import Restorer, Restores, all_of
 from sdcc_pcsp.target.device import Cell
-from sdcc_pcsp.target.managed_window import ManagedWindow
 from sdcc_pcsp.target.ports import Target
+from sdcc_pcsp.target.spelling import Spelling
 from sdcc_pcsp.target.windows import Bank
 
 
-class Restore(NamedTuple):
-    """C that puts a window back: `write`, with the value of `read` for `{bank}` if there is one."""
-
-    read: str
-    write: str
-
-
 class Routed(NamedTuple):
+    """An access or a call that is to run in a routine in common code."""
+
     function: Function
-    restores: tuple[Restore, ...]
+    restores: Restores
     banks: dict[int, Bank]  # of the pointers that it uses: an access has one, a call its arguments
 
 
 class RestorePlan(NamedTuple):
     routed: dict[Expr, Routed]
-    guarded: dict[Function, tuple[Restore, ...]]
-    notices: tuple[Notice, ...]
+    guarded: dict[Function, Restores]
+    unguarded: set[Function]  # the others that keep the bank: they make no select of their own
+    notices: list[Notice]
 
 
 def plan_restores(accesses: Accesses, target: Target) -> RestorePlan:
     """Raises for a function that would switch code out, and cannot bring it back."""
-    plan = RestorePlan({}, {}, ())
-    notices = [n for w in accesses.code.windows for n in _Planner(accesses, target, w).add_to(plan)]
-    return plan._replace(notices=tuple(notices))
+    plan = RestorePlan({}, {}, set(), [])
+    for window in accesses.code.windows:
+        _Planner(accesses, target, window).add_to(plan)
+    return plan
 
 
 class _Planner:
     def __init__(self, accesses: Accesses, target: Target, window: str) -> None:
-        self._accesses, self._target, self._window = accesses, target, window
+        self._accesses, self._window = accesses, window
         self._unit, self._code, self._events = accesses.unit, accesses.code, accesses.events[window]
-        self._cells = self._code.windows[window]
+        self._restorer = Restorer(accesses.unit, target, accesses.spaces)
+        self._hazards = CodeHazards(accesses, target, window)
         self._uses = {f: dict(self._foreign(f)) for f in self._unit.functions.values()}
 
-    def add_to(self, plan: RestorePlan) -> Iterator[Notice]:
-        yield from self._far_calls()
-        graph, told = self._events.graph, False
-        pending = [function for function in self._uses if self._must_keep(function)]
+    def add_to(self, plan: RestorePlan) -> None:
+        graph, hazards, code = self._events.graph, self._hazards, self._code
+        hazards.check_file()
+        saved = () if self._window in code.resident else handlers_of(self._accesses)
+        pending = [
+            f for f in self._uses if code.may_return_into(self._window, f) and f not in saved
+        ]
         for function in pending:
             reached = graph.reached(function)
             first = next((use for f in reached for use in self._uses[f].items()), None)
-            if first is None:
+            restores = self._restores(function) if first else ()
+            if first and restores is None:
+                hazards.cannot_restore(function, *first)
                 continue
-            restores = self._restores(function)
-            if restores is None:
-                notice = self._cannot_restore(function, *first)
-                yield from [notice] if notice and not told else ()
-                told |= notice is not None
-            elif self._can_guard(function) and not any(map(self._looks_out, reached)):
+            if restores:
+                hazards.check_result(function)
+            if restores and self._can_guard(function) and not any(map(self._looks_out, reached)):
                 plan.guarded[function] = (*plan.guarded.get(function, ()), *restores)
-            else:
-                for node, bank in self._uses[function].items():
-                    before = plan.routed[node].restores if node in plan.routed else ()
-                    plan.routed[node] = Routed(function, before + restores, self._banks(node, bank))
-                pending += [f for f in graph.callees[function] if f not in pending]
+                continue
+            for node, bank in self._uses[function].items():
+                hazards.check_routed(node, bank)
+                before = plan.routed.get(node, Routed(function, (), {}))
+                banks = before.banks | self._banks(node, bank)
+                plan.routed[node] = Routed(function, before.restores + (restores or ()), banks)
+            plan.unguarded.add(function)
+            pending += [f for f in graph.callees[function] if f not in pending]
+        plan.notices.extend(hazards.notices)
 
     def _foreign(self, function: Function) -> Iterator[tuple[Expr, Bank]]:
         """The nodes whose select would switch out what the function or its caller runs from."""
-        own = self._code.resident if self._events.runs_in_window(function) else None
+        own = self._code.resident[self._window] if self._events.runs_in_window(function) else None
         for node in () if self._code.is_selecting(function) else function.nodes:
             for bank in self._accesses.needs(node):
                 if bank in self._code.banks and bank.window == self._window and bank != own:
                     yield node, bank
 
-    def _must_keep(self, function: Function) -> bool:
-        """Nothing in a bank calls `main`, and a handler or a trampoline has a save of its own."""
-        symbol = function.symbol
-        if self._events.runs_in_window(function):
-            return True
-        is_kept = symbol.has("__interrupt") or is_banked(symbol, self._target)
-        return not (symbol.is_private or function.name == "main" or is_kept)
-
     def _can_guard(self, function: Function) -> bool:
+        """An inline function may end up in the bank of its caller."""
         symbol = function.symbol
-        is_plain = not symbol.has("__naked") and symbol.type.inner.shape is not Shape.RECORD
-        return is_plain and self._code.resident is None
+        if symbol.has("__naked") or symbol.type.inner.shape is Shape.RECORD:
+            return False
+        return not (symbol.inline and self._window in self._code.resident)
 
     def _looks_out(self, function: Function) -> bool:
         """Whether it may need its caller's bank on the way, or mean to leave another."""
-        accesses = self._accesses
-        for node in function.nodes:
-            if node.op is Op.ASSEMBLY or self._events.selects_by_hand(node):
+        return self._events.runs_in_window(function) or any(map(self._may_look, function.nodes))
+
+    def _may_look(self, node: Expr) -> bool:
+        accesses, points_to = self._accesses, self._accesses.points_to
+        if node.op is Op.ASSEMBLY or self._events.selects_by_hand(node):
+            return True
+        if node.op is Op.CALL and not self._events.body_of(node):
+            if not (node.callee and node.callee.name in library.PURE):
                 return True
-            if node.op is Op.CALL and not self._events.body_of(node):
-                is_pure = node.callee and node.callee.name in library.PURE
-                if not is_pure or accesses.passes_lost_pointer(node):
-                    return True
-            elif (
-                is_plain_access(node) and not is_device(node.operands[0]) and accesses.is_lost(node)
-            ):
-                return True
-        return False
+            return any(accesses.reads_code_bank(node, n) for n in range(len(node.operands) - 1))
+        if node.op is not Op.LOAD or node.operands[0].type.space or is_device(node.operands[0]):
+            return False
+        if is_plain_access(node):
+            return accesses.may_be_in_code_bank(points_to.places[node.operands[0]])
+        root = root_of(node.operands[0])
+        return accesses.code.may_hold(root.symbol or root)
 
     def _banks(self, node: Expr, bank: Bank) -> dict[int, Bank]:
         if node.op is not Op.CALL:
             return {0: bank}
-        values = enumerate(self._accesses.points_to.arguments[node])
+        origins = self._accesses.origins
         return {
             position: bank
-            for position, value in values
+            for position, value in enumerate(self._accesses.points_to.arguments[node])
             if node.operands[position + 1].type.shape is Shape.POINTER
-            if bank in self._accesses.origins.by_bank(value, self._window)
+            if bank in (origins.by_bank(value, self._window) or origins.beside(value, self._window))
         }
 
-    def _restores(self, function: Function) -> tuple[Restore, ...] | None:
-        in_bank = self._events.runs_in_window(function)
-        found = [self._restore(cell, function, in_bank=in_bank) for cell in self._cells]
-        if all(found):
-            return tuple(filter(None, found))
-        own = self._code.resident
-        return (Restore("", f"{own.selector}()"),) if in_bank and own and own.selector else None
-
-    def _restore(self, cell: Cell, function: Function, *, in_bank: bool) -> Restore | None:
-        """A bank that is known beats a shadow, which is only as good as the program's care."""
-        window = ManagedWindow(self._unit, self._target, self._accesses.spaces.device, cell)
-        if "{bank}" not in window.write or window.out_of_reach(function):
+    def _restores(self, function: Function) -> Restores | None:
+        cells = self._code.windows[self._window]
+        if restores := all_of(self._restore(cell, function) for cell in cells):
+            return restores
+        if not self._events.runs_in_window(function):
             return None
-        number = cell.window.bank_of_area(self._code.areas.get(cell, "")) if in_bank else None
-        if number not in (None, cell.window.automatic) and (window.shadowed or not window.read):
-            return Restore("", window.write.replace("{bank}", str(number)))
-        return Restore(window.read, window.write) if window.read else None
+        selector = self._code.resident[self._window].selector
+        return (Spelling(f"{selector}()", ""),) if selector else None
 
-    def _cannot_restore(self, function: Function, node: Expr, bank: Bank) -> Notice | None:
-        """An error where banked code is known to be there, and a remark where it only may be."""
-        code, tokens, cell = self._code, self._unit.tokens, self._cells[0]
-        shadow = cell.window.shadow
-        remedy = f"give window '{cell.window.name}' a `read` and a `write` in a bank model"
-        if shadow and not self._unit.lookup(shadow):
-            remedy = f"declare {shadow}, which tells the bank in force, or {remedy}"
-        whose = "its own" if self._events.runs_in_window(function) else "a banked caller's"
-        message = (
-            f"'{self._unit.quote(node)}' selects {bank.name}, and {function.name}() cannot bring"
-            f" {whose} code bank back; {remedy}"
-        )
-        is_modelled = cell.model not in self._accesses.spaces.detected
-        is_known = code.resident or is_modelled or {"__banked", "__nonbanked"} & {*tokens.values}
-        if bank not in code.sure:
-            message = f"if its selector changes the code bank: {message}"
-            return (
-                Notice("warning", message, tokens.location(node.first)) if code.resident else None
-            )
-        if is_known:
-            raise tokens.error(node.first, message)
-        return Notice("note", message, tokens.location(node.first))
-
-    def _far_calls(self) -> Iterator[Notice]:
-        """A `__banked` function of another file runs with its own bank in the window."""
-        for call, values in self._accesses.points_to.arguments.items():
-            if self._events.switches_in(call) and not self._unit.callee(call):
-                given = zip(call.operands[1:], values, strict=True)
-                pointers = [value for each, value in given if each.type.shape is Shape.POINTER]
-                banks = self._accesses.origins.sure(frozenset().union(*pointers), self._window)
-                if banks := {b: own for b, own in banks.items() if b in self._code.sure}:
-                    message = (
-                        f"{self._unit.quote(call.operands[0])}() runs from a code bank, so it"
-                        f" cannot read {self._accesses.origins.describe(banks, 'or')} through a"
-                        " plain pointer unless that is its own bank"
-                    )
-                    yield Notice("warning", message, self._unit.tokens.location(call.first))
+    def _restore(self, cell: Cell, function: Function) -> Spelling | None:
+        """The bank of the running code beats a shadow, which is only as good as the program."""
+        area = self._code.areas.get(cell, "") if self._events.runs_in_window(function) else ""
+        known = self._restorer.by_number(cell, function, area)
+        read = self._restorer.by_reading(cell, function)
+        is_running = area == self._code.segments.code
+        return (known or read) if cell.window.shadow and is_running else (read or known)

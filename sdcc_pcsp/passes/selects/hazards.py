@@ -6,39 +6,58 @@ from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.analysis.call_graph import call_graph
 from sdcc_pcsp.analysis.calls import Calls
-from sdcc_pcsp.analysis.code_banks import CodeBanks
 from sdcc_pcsp.analysis.effects import agree
 from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op, Symbol
-from sdcc_pcsp.passes.selects.placement import Placement
-from sdcc_pcsp.target.windows import Window
+from sdcc_pcsp.passes.selects.restoring import Restorer, Restores
+from sdcc_pcsp.target.ports import Target
 
 
-def guard_handlers(accesses: Accesses) -> tuple[dict[Function, list[Window]], list[Notice]]:
-    """The windows that each interrupt handler is to save, and a warning for each that it cannot."""
+def handlers_of(accesses: Accesses) -> list[Function]:
+    """The `__interrupt` functions, and those that the file gives to a model's `installers`."""
+    unit, points_to = accesses.unit, accesses.points_to
+    installers = {name for cell in accesses.spaces.device.cells for name in cell.window.installers}
+    installed = {
+        pointee.base
+        for call, values in points_to.arguments.items()
+        if call.callee and call.callee.name in installers
+        for value in values
+        for pointee in points_to.memory.concrete(value)
+    }
+    functions = unit.functions.values()
+    return [f for f in functions if f.symbol.has("__interrupt") or f.symbol in installed]
+
+
+def guard_handlers(
+    accesses: Accesses, target: Target
+) -> tuple[dict[Function, Restores], list[Notice]]:
+    """What each interrupt handler is to save, and a warning for each window that it cannot."""
     unit, spaces = accesses.unit, accesses.spaces
-    guarded: dict[Function, list[Window]] = {}
+    restorer = Restorer(unit, target, spaces)
+    guarded: dict[Function, Restores] = {}
     notices = []
-    for handler in unit.functions.values():
-        if not handler.symbol.has("__interrupt"):
-            continue
-        for name, (chain, access) in _windows_reached(handler, accesses).items():
-            window = spaces.windows[name]
-            if _can_save(handler, window):
-                guarded.setdefault(handler, []).append(window)
+    for handler in handlers_of(accesses):
+        found = {name: restorer.for_handler(name, handler) for name in spaces.windows}
+        savable = {name: restores for name, restores in found.items() if restores}
+        for name, (chain, access) in _windows_reached(handler, accesses, list(savable)).items():
+            if name in savable:
+                guarded[handler] = tuple(dict.fromkeys((*guarded.get(handler, ()), *savable[name])))
                 continue
+            remedy = f"give window '{name}' a `read` and a `write` in a bank model"
+            if shadow := spaces.windows[name].shadow:
+                remedy = f"have each selector store its bank in {shadow}, or {remedy}"
             message = (
                 f"interrupt handler reaches banked data ({' -> '.join(f.name for f in chain)}:"
                 f" '{unit.quote(access)}' at {unit.tokens.location(access.first)}) and will leave"
-                " the interrupted code in the wrong bank unless it restores the bank itself; give"
-                f" window '{name}' a `read` and a `write` in a bank model to have that done"
+                " the interrupted code in the wrong bank unless it restores the bank itself;"
+                f" {remedy} to have that done"
             )
             notices.append(Notice("warning", message, unit.tokens.location(handler.symbol.token)))
     return guarded, notices
 
 
 def _windows_reached(
-    handler: Function, accesses: Accesses
+    handler: Function, accesses: Accesses, savable: list[str]
 ) -> dict[str, tuple[list[Function], Expr]]:
     """The shortest chain of calls to an access in each window.
 
@@ -47,7 +66,6 @@ def _windows_reached(
     """
     unit, spaces = accesses.unit, accesses.spaces
     reached: dict[str, tuple[list[Function], Expr]] = {}
-    savable = [name for name, window in spaces.windows.items() if _can_save(handler, window)]
     for function, chain in call_graph(unit, unit.callee).reached(handler).items():
         for node in function.nodes:
             windows = [bank.window for bank in accesses.needs(node)]
@@ -58,20 +76,6 @@ def _windows_reached(
             for window in windows:
                 reached.setdefault(window, (chain, node))
     return reached
-
-
-def _can_save(handler: Function, window: Window) -> bool:
-    return bool(window.read and window.write) and not handler.symbol.has("__naked")
-
-
-def require_code_in_view(placement: Placement, code: CodeBanks) -> None:
-    """No function may be left with a select that switches it out."""
-    for placed in placement.functions:
-        for select in placed.selects if code.is_banked(placed.function) else ():
-            own = code.resident
-            if own and select.bank in code.sure - {own} and select.bank.window == own.window:
-                problem = f"selecting {select.bank.name} would switch {placed.function.name}() out"
-                raise placement.unit.tokens.error(placed.token(select), problem)
 
 
 def check_callbacks(calls: Calls) -> Iterator[Notice]:

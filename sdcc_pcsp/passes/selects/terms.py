@@ -27,12 +27,13 @@ def terms_of_spaces(calls: Calls, exported: Mapping[str, ExternalSummary]) -> It
     for window in calls.spaces.windows:
         banks = [bank for bank in calls.spaces.banks if bank.window == window]
         functions = {f for f, summary in calls.summaries.items() if window in summary.disturbs}
-        promising = set(filter(calls.may_promise, functions))
+        free = {f for f in functions if not calls.accesses.code.is_kept_by(window, f)}
+        promising = set(filter(calls.may_promise, free))
         yield WindowTerms(
             window,
             banks,
             functions,
-            set(filter(calls.may_expect, functions)),
+            set(filter(calls.may_expect, free)),
             promising,
             {name: b for name, s in exported.items() for b in banks if b.selector in s.leaves},
             {

@@ -1,0 +1,161 @@
+"""What no routine in common code can make right, in a window that holds code."""
+
+import os
+
+from sdcc_pcsp.analysis import library
+from sdcc_pcsp.analysis.accesses import Accesses
+from sdcc_pcsp.analysis.call_graph import is_banked
+from sdcc_pcsp.analysis.code_banks import CodeBanks
+from sdcc_pcsp.analysis.pointees import NOWHERE, Pointees
+from sdcc_pcsp.analysis.pointer_uses import takes_bank
+from sdcc_pcsp.errors import Notice
+from sdcc_pcsp.frontend.tree import Expr, Function, Op, Storage, Symbol
+from sdcc_pcsp.frontend.types import Shape
+from sdcc_pcsp.passes.selects.placement import Placement
+from sdcc_pcsp.target.ports import Target
+from sdcc_pcsp.target.windows import Bank
+
+
+class CodeHazards:
+    """Raises for what is surely wrong, and collects the rest in `notices`."""
+
+    def __init__(self, accesses: Accesses, target: Target, window: str) -> None:
+        self._accesses, self._target, self._window = accesses, target, window
+        self._unit, self._code, self._events = accesses.unit, accesses.code, accesses.events[window]
+        self._tokens = accesses.unit.tokens
+        self._told: set[str] = set()
+        self.notices: list[Notice] = []
+
+    def check_file(self) -> None:
+        used = {bank for node in self._unit.nodes() for bank in self._accesses.needs(node)}
+        for bank in sorted(b for b in used & self._code.sure if b.window == self._window):
+            symbol = self._unit.lookup(bank.selector)
+            if symbol and is_banked(symbol, self._target) and not symbol.inline:
+                problem = f"a banked call of {symbol.name}() undoes its select as it returns"
+                raise self._tokens.error(symbol.token, f"{problem}; declare it __nonbanked")
+        for call in self._accesses.points_to.arguments:
+            is_far = self._events.switches_in(call) and not self._unit.callee(call)
+            if is_far and (origins := self._describe(self._pointers(call))):
+                self._report(
+                    "warning",
+                    call.first,
+                    f"{self._unit.quote(call.operands[0])}() runs from a code bank, so it cannot"
+                    f" read {origins} through a plain pointer unless that is its own bank; give"
+                    " the parameter's type its bank",
+                )
+
+    def check_result(self, function: Function) -> None:
+        """Of a function that puts the bank back: other files cannot follow what it returns."""
+        symbol, result = function.symbol, function.symbol.type.inner
+        if symbol.storage is Storage.STATIC or result.shape is not Shape.POINTER:
+            return
+        origins = self._describe(self._accesses.points_to.memory.get(function))
+        if origins and not result.pointee_space:
+            self._report(
+                "warning",
+                symbol.token,
+                f"{function.name}() returns a plain pointer to {origins}, but puts its caller's"
+                " code bank back, so other files cannot read it; give the result's type its bank",
+            )
+
+    def check_routed(self, node: Expr, bank: Bank) -> None:
+        """All that a routed call runs has to be in common code."""
+        if node.op is not Op.CALL:
+            return
+        points_to, name = self._accesses.points_to, self._unit.quote(node.operands[0])
+        passed = (each.base for each in points_to.memory.concrete(self._pointers(node)))
+        symbols = [*points_to.callees[node], *(s for s in passed if isinstance(s, Symbol))]
+        hook = library.HOOKS.get(name, "")
+        bodies = filter(None, map(self._unit.functions.get, [hook, *(s.name for s in symbols)]))
+        for function in self._events.graph.reached(*bodies):
+            if self._events.runs_in_window(function) and not is_banked(
+                function.symbol, self._target
+            ):
+                raise self._tokens.error(
+                    node.first,
+                    f"{name}() gets a pointer into {bank.name}, which hides {function.name}() from"
+                    " it; copy the data to unbanked memory first",
+                )
+        is_banked_file = self._window in self._code.resident
+        if is_banked_file and name not in self._told and not self._is_in_common(node):
+            self._told.add(name)
+            self._report(
+                "warning",
+                node.first,
+                f"{name}() is called with {bank.name} in the window, so it must be in common code;"
+                " declare it __nonbanked if it is, or else give its parameter's type the bank",
+            )
+
+    def cannot_restore(self, function: Function, node: Expr, bank: Bank) -> None:
+        """An error where banked code is known to be there, and a remark where it only may be."""
+        code, cell = self._code, self._code.windows[self._window][0]
+        name, shadow = cell.window.name, cell.window.shadow
+        remedy = f"give window '{name}' a `read` and a `write` in a bank model (--pcsp-model)"
+        if shadow and not self._unit.lookup(shadow):
+            remedy = f"declare {shadow}, which tells the bank in force, or {remedy}"
+        whose = "its own" if self._events.runs_in_window(function) else "a banked caller's"
+        message = (
+            f"'{self._unit.quote(node)}' selects {bank.name}, and {function.name}() cannot bring"
+            f" {whose} code bank back; {remedy}"
+        )
+        is_resident = self._window in code.resident
+        is_modelled = cell.model not in self._accesses.spaces.detected
+        if bank in code.sure and (is_resident or is_modelled or "__banked" in self._tokens.values):
+            raise self._tokens.error(node.first, message)
+        if "" not in self._told and (is_resident or bank in code.sure):
+            self._told.add("")
+            doubt = "if its selector changes the code bank: " * (bank not in code.sure)
+            self._report("warning" if is_resident else "note", node.first, doubt + message)
+
+    def _is_in_common(self, call: Expr) -> bool:
+        """So are the C library, and the SDK whose headers declare the mapper."""
+        callee = call.callee
+        if callee is None:
+            return False
+        if callee.has("__nonbanked") or self._unit.callee(call):
+            return True
+        if any(callee.name in names for names in (library.PURE, library.HOOKS, library.CALL_BACK)):
+            return True
+        windows = (cell.window for cell in self._code.windows[self._window])
+        names = (each for window in windows for each in window.registers if isinstance(each, str))
+        folders = {self._folder(symbol) for symbol in map(self._unit.lookup, names) if symbol}
+        own = os.path.dirname(os.path.abspath(self._tokens.source))
+        return self._folder(callee) in folders - {own}
+
+    def _folder(self, symbol: Symbol) -> str:
+        return os.path.dirname(os.path.abspath(self._tokens.location(symbol.token).file))
+
+    def _pointers(self, call: Expr) -> Pointees:
+        """All that its arguments lead to, but for those whose parameters name their bank."""
+        given = enumerate(self._accesses.points_to.arguments[call])
+        return NOWHERE.union(
+            *(
+                value
+                for position, value in given
+                if call.operands[position + 1].type.shape in (Shape.POINTER, Shape.FUNCTION)
+                if not takes_bank(call, position)
+            )
+        )
+
+    def _describe(self, pointees: Pointees) -> str:
+        """The objects among them that lie in code banks; "" if none do."""
+        origins = self._accesses.origins
+        banks = origins.sure(pointees, self._window)
+        return origins.describe({b: own for b, own in banks.items() if b in self._code.sure}, "or")
+
+    def _report(self, severity: str, token: int, message: str) -> None:
+        self.notices.append(Notice(severity, message, self._tokens.location(token)))
+
+
+def require_code_in_view(placement: Placement, code: CodeBanks) -> None:
+    """No select may be left where nothing undoes it before banked code runs again."""
+    for placed in placement.functions:
+        function = placed.function
+        for select in (each for each in placed.selects if each.bank in code.sure):
+            bank, runs_there = select.bank, code.runs_in(select.bank.window, function)
+            if runs_there and bank == code.resident[bank.window]:
+                continue
+            if runs_there or function.name in code.keepers.routed:
+                whom = f"{function.name}()" if runs_there else f"the callers of {function.name}()"
+                problem = f"selecting {bank.name} here would switch {whom} out"
+                raise placement.unit.tokens.error(placed.token(select), problem)
