@@ -174,7 +174,8 @@ class PointerBanks:
                 self._need(use.function, node, *banks)
 
     def _need(self, function: Function, node: Expr, bank: Bank) -> None:
-        if bank.selector and node not in self.needs:
+        is_own = bank == self._origins.resident and self._events.runs_in_window(function)
+        if bank.selector and not is_own and node not in self.needs:
             self.needs[node] = bank
             self._changed.add(function)
 
