@@ -1,0 +1,18 @@
+/* The selectors, and a main() that leaves the program's value where the runner looks for it. */
+#undef VISIBLE_SELECTORS
+#define DEFINE_SELECTORS
+#include "machine.h"
+
+void main(void)
+{
+    uint16_t value;
+#ifdef __SDCC_z80
+    __asm__("ld sp, #0xdff0"); /* SDCC's start-up code leaves it on the mapper's registers */
+#endif
+    SWITCH_ROM(1);
+    value = run();
+    REPORT[0] = value >> 8;
+    REPORT[1] = value;
+    REPORT[2] = 0x5a;
+    for (;;) {}
+}
