@@ -84,7 +84,7 @@ def translate_unit(
     """`program` holds the summaries of a whole program, of which the unit is one file."""
     source, goal = unit.tokens.source, settings.goal or target.goal
     with deep_recursion(source):
-        managed = _manage(unit, target, settings)
+        managed = manage(unit, target, settings)
         only_managed = managed is not None and not uses_banks(unit)
         unit = managed.unit if managed else unit
         settings = settings.replace(placements=None) if only_managed else settings
@@ -136,7 +136,7 @@ def translate_unit(
     return Translation(placement, rewritten, verdict, handoff, notices, needed)
 
 
-def _manage(unit: Unit, target: Target, settings: Settings) -> Managed | None:
+def manage(unit: Unit, target: Target, settings: Settings) -> Managed | None:
     """Managed windows get their selects first, as plain C."""
     if not settings.manage:
         return None

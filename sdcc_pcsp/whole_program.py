@@ -25,6 +25,7 @@ class Compilation(NamedTuple):
 def summarise(compilations: Sequence[Compilation]) -> dict[str, ExternalSummary]:
     """Starts from every function keeping the bank and strikes out those that cannot, so that
     recursion across files keeps what it can. The rest may still be sure to leave one bank."""
+    compilations = [_with_managed_selects(each) for each in compilations]
     defined = Counter(
         f.name for compilation in compilations for f in external.exported(compilation.unit)
     )
@@ -55,6 +56,15 @@ def summarise(compilations: Sequence[Compilation]) -> dict[str, ExternalSummary]
     }:
         leaving = {name: summary for name, summary in leaving.items() if name not in unkept}
     return program | leaving
+
+
+def _with_managed_selects(compilation: Compilation) -> Compilation:
+    unit, target, settings = compilation
+    with deep_recursion(unit.tokens.source):
+        managed = pipeline.manage(unit, target, settings)
+    return (
+        Compilation(managed.unit, target, settings.replace(manage=())) if managed else compilation
+    )
 
 
 def _unkept(compilation: Compilation, program: dict[str, ExternalSummary]) -> list[str]:

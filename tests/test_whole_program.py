@@ -9,7 +9,7 @@ from sdcc_pcsp.analysis.external import ExternalSummary
 from sdcc_pcsp.emit import summaries
 from sdcc_pcsp.errors import PcspError
 from sdcc_pcsp.settings import Settings
-from tests.translating import parse, target
+from tests.translating import model, parse, target
 
 
 def summarise(*units):
@@ -80,3 +80,16 @@ def test_unfit_summary_is_refused(change, cause, tmp_path):
     path.write_text(json.dumps(json.loads(summaries.to_json({}, "z80", [], "")) | change))
     with pytest.raises(PcspError, match=cause):
         summaries.load(str(path), "z80")
+
+
+def test_summary_counts_the_selects_of_a_managed_window(tmp_path):
+    paged = (
+        'name = "paged"\nregisters = ["PAGE"]\nread = "PAGE"\nwrite = "PAGE = {bank}"\n'
+        '[[window.visible]]\nbanks = [1]\nsymbols = ["ONE"]'
+    )
+    models = model(tmp_path, paged, 'name = "ram"\nspaces = ["b*"]')
+    settings = Settings(models=models, manage=("paged",))
+    unit = parse("volatile char __at(0x7000) PAGE, __at(0x5800) ONE; char g(void) { return ONE; }")
+    program = whole_program.summarise([whole_program.Compilation(unit, target(), settings)])
+    assert "PAGE" in pipeline.translate_unit(unit, target(), settings, program).handoff.code
+    assert "g" not in program

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from sdcc_pcsp.analysis.code_banks import CodeBanks, Keepers
 from sdcc_pcsp.analysis.effects import Observation
 from sdcc_pcsp.analysis.evaluation import GraphOf
+from sdcc_pcsp.analysis.link_claims import link_claims
 from sdcc_pcsp.analysis.observers import Shadows, is_special_register
 from sdcc_pcsp.analysis.pointees import Pointee, Pointees, Provenance, Unknown
 from sdcc_pcsp.analysis.pointer_banks import PointerBanks
-from sdcc_pcsp.analysis.pointer_uses import Origins, find_uses, is_plain_access
+from sdcc_pcsp.analysis.pointer_uses import Origins, find_uses, is_placed_elsewhere, is_plain_access
 from sdcc_pcsp.analysis.points_to import PointsTo
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.analysis.window_events import WindowEvents
@@ -53,7 +54,7 @@ class Accesses:
         self.shadows = shadows = Shadows(unit, spaces)
         self.points_to = points_to = PointsTo(unit, graph_of)
         self.origins = Origins(unit, spaces, points_to, code.constants)
-        uses = [use for f in unit.functions.values() for use in find_uses(f, points_to)]
+        uses = [use for f in unit.functions.values() for use in find_uses(f, unit, points_to)]
         self.events = {
             name: WindowEvents(
                 name, unit, target, spaces, code, points_to, shadows, graph_of, keeping
@@ -95,23 +96,35 @@ class Accesses:
             may_look = self.is_lost(node) or any(map(self._may_tell, self._places(node)))
         else:
             may_look = is_device(lvalue)
-        return Observation.THIS_PATH if may_look else Observation.NONE
+        return Observation.THIS_PATH if may_look else self._in_other_files(self._places(node))
+
+    def _in_other_files(self, places: Pointees) -> Observation:
+        symbols = (each.base for each in places if isinstance(each.base, Symbol))
+        is_outside = any(is_placed_elsewhere(symbol, self._target) for symbol in symbols)
+        return self.outside if is_outside else Observation.NONE
 
     @cached_property
     def outside(self) -> Observation:
         """What other files observe. They may well look if this one lets them choose the bank."""
         by_hand = any(events.has_hand_selects for events in self.events.values())
-        is_shared = any(not to.startswith("argument_") for to, _ in self.points_to.memory.sent)
+        is_shared = any(
+            sent.to.is_member or not sent.to.lent_to for sent in self.points_to.memory.sent
+        )
         return Observation.THIS_PATH if by_hand or is_shared else Observation.SOME_PATH
 
     def is_lost(self, node: Expr) -> bool:
         """Whether an access through a plain pointer may reach some window under any bank."""
         return self._is_lost(node, self._places(node))
 
-    def passes_lost_pointer(self, call: Expr) -> bool:
-        values = zip(call.operands[1:], self.points_to.arguments[call], strict=True)
-        pointers = (value for argument, value in values if argument.type.shape is Shape.POINTER)
-        return any(self._is_lost(call, self.points_to.memory.concrete(each)) for each in pointers)
+    def observes_through_arguments(self, call: Expr) -> Observation:
+        found = Observation.NONE
+        for argument, value in zip(call.operands[1:], self.points_to.arguments[call], strict=True):
+            if argument.type.shape is Shape.POINTER:
+                places = self.points_to.memory.concrete(value)
+                if self._is_lost(call, places) or any(map(self._may_tell, places)):
+                    return Observation.THIS_PATH
+                found |= self._in_other_files(places)
+        return found
 
     def may_be_in_code_bank(self, pointees: Pointees) -> bool:
         """Whether a plain pointer may lead into the bank that a caller runs from."""
@@ -145,18 +158,7 @@ class Accesses:
 
     def claims(self) -> dict[str, int]:
         """Linker symbols, which two files define differently if a pointer would miss its bank."""
-        sent = {(channel, space.name): 0 for channel, space in self.points_to.memory.sent}
-        excluded = {
-            (channel, space.name): 1
-            for window in self.windows
-            for channel, bank in window.excluded()
-            for space in self.unit.spaces.values()
-            if space.selector == bank.selector
-        }
-        claims = sorted((excluded | sent).items())
-        return {**self.earlier.claims} | {
-            f"__pcsp_{channel}_must_not_lead_into_{name}": n for (channel, name), n in claims
-        }
+        return {**self.earlier.claims} | link_claims(self.windows)
 
     def _large_copies(self) -> Iterator[tuple[Expr, Bank]]:
         """The loads of large structs into a bank, through pointers that lead into none we know.

@@ -17,7 +17,7 @@ from sdcc_pcsp.analysis.external import ExternalSummary
 from sdcc_pcsp.analysis.observers import enables_interrupts
 from sdcc_pcsp.analysis.summaries import FunctionSummary
 from sdcc_pcsp.frontend.lvalues import is_device, register_of
-from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Kind, Op, Storage
+from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op, Storage
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
 
@@ -118,15 +118,16 @@ class Calls:
         if body := self.body_of(call):
             return self.summaries[body].observes
         name, accesses = call.callee.name if call.callee else "", self.accesses
-        if accesses.passes_lost_pointer(call) or call in accesses.shadows.getters:
+        if call in accesses.shadows.getters:
             return Observation.THIS_PATH
+        if through_arguments := accesses.observes_through_arguments(call):
+            return through_arguments
         is_pure = name in library.PURE or name.startswith("__builtin_")
         return Observation.NONE if is_pure or name in self.spaces.by_selector else accesses.outside
 
     def _scan(self, function: Function, semantics: SpaceSemantics) -> None:
         summary, spaces = self.summaries[function], self.spaces
-        is_critical = any(statement.kind is Kind.CRITICAL for statement in function.statements)
-        if is_critical or function.symbol.has("__critical"):
+        if function.has_critical_section:
             summary.observes = Observation.THIS_PATH
         for node in function.nodes:
             for bank in semantics.needs(node):

@@ -70,9 +70,13 @@ def _is_plain(node: Expr) -> bool:
     return node.op is Op.INCREMENT or (node.op is Op.ASSIGN and node.operands[1].op is not Op.CALL)
 
 
-def _in_assembly(assembly: Expr, unit: Unit, device: Device) -> HandSelect:
+def instructions_of(assembly: Expr, unit: Unit) -> str:
     text = " ".join(unit.tokens.values[assembly.first : assembly.last + 1])
-    text = re.sub(_COMMENT, "", text).replace("\\n", " ").replace("\\t", " ")
+    return re.sub(_COMMENT, "", text).replace("\\n", " ").replace("\\t", " ")
+
+
+def _in_assembly(assembly: Expr, unit: Unit, device: Device) -> HandSelect:
+    text = instructions_of(assembly, unit)
     named = tuple(
         cell
         for cell in device.cells

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from enum import IntEnum, auto
+from itertools import product
 from typing import NamedTuple
 
 from sdcc_pcsp.frontend.tree import Expr, Function, Storage, Symbol
@@ -29,15 +30,22 @@ class Unknown:
     """
 
     channel: str = ""
-    is_argument: bool = False
+    lent_to: str = ""  # the function whose callers put its bank in force
+    returned_by: str = ""
     is_member: bool = False
     beside: Space | None = None
 
-    def at(self, offset: int | None) -> "Unknown":
-        """For a pointer that is stored there. Channels go one level deep."""
-        if not self.channel or self.is_member or offset is None or offset < 0:
+    @property
+    def has_parts(self) -> bool:
+        """Whether places in it are told apart. Channels go one level deep."""
+        return bool(self.channel) and not self.is_member
+
+    def at(self, offset: int | None, *, back: bool = False) -> "Unknown":
+        """For a pointer that is stored there: by the file that got the object, if `back`."""
+        if not self.has_parts or offset is None or offset < 0:
             return Unknown()
-        return Unknown(f"pointer_{offset}_in_{self.channel}", is_member=True)
+        channel = f"pointer_{offset}_{'left_' * back}in_{self.channel}"
+        return Unknown(channel, "" if back else self.lent_to, is_member=True)
 
 
 # An Expr is a literal or the call that allocates; a Function stands for its variable arguments.
@@ -49,7 +57,7 @@ class Provenance(IntEnum):
 
     IMPLICIT = auto()
     CAST = auto()
-    GUESSED = auto()  # it was given to an unseen function, which may have returned it
+    GUESSED = auto()  # it was given to unseen code, which may have handed it back
 
 
 class Pointee(NamedTuple):
@@ -59,11 +67,12 @@ class Pointee(NamedTuple):
     offset: int | None = 0  # None for anywhere in it
     space: Space | None = None
     provenance: Provenance = Provenance.IMPLICIT
+    is_typed: bool = False  # the type of the pointer that holds it names the space
 
     def plus(self, distance: int | None) -> "Pointee":
         if distance == 0 or self.offset is None:
             return self
-        if isinstance(self.base, Unknown) and (self.base.is_member or not self.base.channel):
+        if isinstance(self.base, Unknown) and not self.base.has_parts:
             return self
         size = size_of(self.base.type) if isinstance(self.base, Symbol) else None
         if distance is None or not 0 <= self.offset + distance < (size or _LARGEST_OFFSET):
@@ -74,7 +83,16 @@ class Pointee(NamedTuple):
         """Of a parameter: where it leads if the argument leads to `actual`."""
         provenance = max(self.provenance, actual.provenance)
         moved = actual.plus(self.offset)
-        return Pointee(moved.base, moved.offset, self.space or actual.space, provenance)
+        space = self.space or actual.space
+        return Pointee(moved.base, moved.offset, space, provenance, self.is_typed)
+
+
+class Sent(NamedTuple):
+    """A plain pointer into a bank, on its way to other files."""
+
+    to: Unknown
+    space: Space
+    provenance: Provenance
 
 
 Pointees = frozenset[Pointee]
@@ -82,17 +100,15 @@ NOWHERE: Pointees = frozenset()
 
 
 class Memory:
-    """Sets that only grow. Whoever reads one is put in `stale` when it does.
-
-    `sent` has each bank whose address goes to other files, with the channel that it takes.
-    """
+    """Sets that only grow. Whoever reads one is put in `stale` when it does."""
 
     def __init__(self) -> None:
         self.reader: Function | None = None
         self.stale: dict[Function | None, None] = {}
-        self.sent: set[tuple[str, Space]] = set()
+        self.sent: set[Sent] = set()
         self._sets: dict[Hashable, Pointees] = {}
         self._cells: dict[Base, dict[int | None, Pointees]] = defaultdict(dict)
+        self._deferred: dict[Function, dict[tuple[Pointee, Pointee], None]] = defaultdict(dict)
         self._escaped: dict[Base, tuple[Unknown, int | None]] = {}
         self._readers: dict[Hashable, dict[Function | None, None]] = defaultdict(dict)
 
@@ -130,15 +146,29 @@ class Memory:
         return found
 
     def store(self, places: Pointees, value: Pointees) -> None:
+        """A parameter that is stored through a parameter waits for each call: see `deferred`."""
+        through, passed = _parameters_in(places), _parameters_in(value)
+        if self.reader and through and passed:
+            pairs = dict.fromkeys(product(through, passed))
+            if not pairs.keys() <= self._deferred[self.reader].keys():
+                self._deferred[self.reader] |= pairs
+                self.stale |= self._readers["set", self.reader]
+            self.store(through, value - passed)
+            places -= through
         for place in self.concrete(places) if value else ():
             base = place.base
             held = value if self._is_own(base) and place in places else self.concrete(value)
-            if outside := self._outside(place):
+            if outside := self._outside(place, storing=True):
                 self.send(held, outside)
             known = self._cells[base].get(place.offset, NOWHERE)
-            if not (isinstance(base, Unknown) or held <= known):
+            if not (held <= known or (isinstance(base, Unknown) and not base.has_parts)):
                 self._cells[base][place.offset] = known | held
                 self.stale |= self._readers[base]
+
+    def deferred(self, function: Function) -> list[tuple[Pointee, Pointee]]:
+        """Each place and value, in terms of its parameters, of the stores that a call makes."""
+        self._readers["set", function][self.reader] = None
+        return list(self._deferred[function])
 
     def copy(self, to: Pointees, origins: Pointees, size: int | None) -> None:
         for origin in self.concrete(origins):
@@ -158,7 +188,8 @@ class Memory:
         seen = set(pending)
         for each, receiver in pending:
             if each.space and receiver.channel and each.provenance is not Provenance.GUESSED:
-                self.sent.add((receiver.channel, each.space))
+                provenance = Provenance.CAST if each.is_typed else each.provenance
+                self.sent.add(Sent(receiver, each.space, provenance))
             if (writable or receiver is not to) and each.base not in self._escaped:
                 self._escaped[each.base] = receiver, each.offset
                 self.stale |= self._readers[each.base]
@@ -185,23 +216,31 @@ class Memory:
             return base.storage is Storage.AUTO and base.owner == self.reader.name
         return base is self.reader
 
-    def _outside(self, place: Pointee) -> Unknown | None:
+    def _outside(self, place: Pointee, *, storing: bool) -> Unknown | None:
         """How other files reach a place, if they can."""
         base = place.base
         if isinstance(base, Unknown):
-            return base.at(place.offset)
+            return base.at(place.offset, back=storing)
         if isinstance(base, Symbol) and base.storage is Storage.EXTERN:
             whole = Unknown(base.name)
             return whole if base.type.is_scalar else whole.at(place.offset)
         if base in self._escaped:
             receiver, start = self._escaped[base]
-            return receiver.at(_distance(start, place.offset))
+            return receiver.at(_distance(start, place.offset), back=not storing)
         return None
 
     def _other_writer(self, place: Pointee) -> Unknown | None:
         base = place.base
         is_constant = isinstance(base, Symbol) and base.defined and base.type.const
-        return None if is_constant else self._outside(place)
+        return None if is_constant else self._outside(place, storing=False)
+
+
+def _parameters_in(pointees: Pointees) -> Pointees:
+    return frozenset(each for each in pointees if isinstance(each.base, Parameter))
+
+
+def guessed(pointees: Iterable[Pointee]) -> Pointees:
+    return frozenset(each._replace(provenance=Provenance.GUESSED) for each in pointees)
 
 
 def _space_of(place: Pointee) -> Space | None:

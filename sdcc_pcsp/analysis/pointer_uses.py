@@ -9,8 +9,9 @@ from sdcc_pcsp.analysis.points_to import PointsTo
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.frontend.expressions import signature
 from sdcc_pcsp.frontend.lvalues import root_of
-from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Function, Op, Symbol, Unit
+from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Function, Op, Storage, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape
+from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.segments import is_constant
 from sdcc_pcsp.target.windows import Bank
 
@@ -30,21 +31,23 @@ def is_plain_access(node: Expr) -> bool:
     return lvalue is not None and not lvalue.type.space and root_of(lvalue).op is Op.DEREF
 
 
-def find_uses(function: Function, points_to: PointsTo) -> Iterator[Use]:
+def find_uses(function: Function, unit: Unit, points_to: PointsTo) -> Iterator[Use]:
     memory = points_to.memory
     for node in function.nodes:
         if is_plain_access(node):
             yield Use(function, node, {0: points_to.places[node.operands[0]]})
         elif node.op is Op.CALL and any(values := points_to.arguments[node]):
-            pointers, indirect = {}, NOWHERE
+            pointers, indirect = dict[int, Pointees](), NOWHERE
             for position, argument in enumerate(node.operands[1:]):
                 own, value = argument.type, values[position]
-                if own.shape is Shape.POINTER and not takes_bank(node, position):
-                    pointers[position] = value
-                elif own.shape is Shape.INTEGER and own.size > 1:
+                is_number = own.shape is Shape.INTEGER and own.size > 1
+                if own.shape is Shape.POINTER or (is_number and unit.callee(node)):
+                    pointers |= {} if takes_bank(node, position) else {position: value}
+                elif is_number:
                     indirect |= memory.concrete(value)
                 if not own.is_arithmetic:
-                    indirect |= memory.contents(memory.concrete(value))
+                    held = memory.contents(memory.concrete(value))
+                    indirect |= {each for each in held if not each.is_typed}
             yield Use(function, node, pointers, indirect)
 
 
@@ -107,3 +110,21 @@ class Origins:
             else:
                 parts.append(f"an object in {bank.name}")
         return f" {conjunction} ".join(parts)
+
+
+def is_placed_elsewhere(symbol: Symbol, target: Target) -> bool:
+    """Whether another file defines the object, and so may have put it in a window with `__at`."""
+    own = symbol.type
+    if symbol.storage is not Storage.EXTERN or symbol.defined or own.space:
+        return False
+    memory = own.memory or ("__code" if own.const else target.default_memory)
+    is_internal = memory in ("__data", "__idata", "__near") or own.name == "__bit"
+    return own.shape is not Shape.FUNCTION and not is_internal
+
+
+def may_be_in_window(pointee: Pointee, target: Target) -> bool:
+    """Whether it names no bank, and yet may depend on the one in force."""
+    base = pointee.base
+    if isinstance(base, Symbol) and not pointee.space:
+        return base.absolute or is_placed_elsewhere(base, target)
+    return isinstance(base, Unknown) and not pointee.space

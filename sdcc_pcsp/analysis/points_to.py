@@ -5,7 +5,7 @@ context for a function's own parameters, which stay symbols until they are store
 the call. Integers carry addresses too. The value of a struct is the places that it was read from.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.definitions import Definition, is_private, reaching_definitions
@@ -19,6 +19,7 @@ from sdcc_pcsp.analysis.pointees import (
     Pointees,
     Provenance,
     Unknown,
+    guessed,
 )
 from sdcc_pcsp.frontend.constants import COMPARISONS
 from sdcc_pcsp.frontend.expressions import signature
@@ -62,6 +63,12 @@ class PointsTo:
         """Than its `callees`."""
         return call in self._open_calls
 
+    def functions_in(self, pointees: Pointees) -> list[Function]:
+        """Those of this file."""
+        bases = {each.base for each in self.memory.concrete(pointees)}
+        bodies = (self._unit.functions.get(b.name) for b in bases if isinstance(b, Symbol))
+        return sorted((f for f in bodies if f and f.symbol in bases), key=lambda f: f.first)
+
     def _statics(self) -> None:
         for statement in self._unit.statics:
             for each in statement.declarators:
@@ -71,12 +78,12 @@ class PointsTo:
     def _function(self, function: Function) -> None:
         memory, symbol = self.memory, function.symbol
         is_linked = symbol.storage is Storage.EXTERN
+        outside = []
         for position, parameter in enumerate([*function.parameters, None]):
             formal = Parameter(function, position)
             own = parameter.type if parameter else UNKNOWN
-            if not symbol.is_private and not own.is_arithmetic:
-                outside = _argument_channel(symbol, position) if is_linked else Unknown()
-                memory.add(formal, frozenset({Pointee(outside)}))
+            given = _argument_channel(symbol, position) if is_linked else Unknown()
+            outside.append(NOWHERE if own.is_arithmetic else frozenset({Pointee(given)}))
             if own.size != 1 or own.shape is Shape.POINTER:
                 place = _whole(parameter) if parameter else frozenset({Pointee(function, None)})
                 self._assign(place, own, frozenset({Pointee(formal)}))
@@ -85,13 +92,13 @@ class PointsTo:
                 if each.init and each.symbol.storage is Storage.AUTO:
                     self._initialise_local(each.symbol, each.init)
             if statement.kind is Kind.RETURN and statement.expr:
-                result = self._converted(statement.expr, symbol.type.inner)
-                memory.add(function, result)
-                if not symbol.is_private:
-                    memory.send(result, _result_channel(symbol) if is_linked else Unknown())
+                memory.add(function, self._converted(statement.expr, symbol.type.inner))
             elif statement.kind is not Kind.CASE:
                 for expr in filter(None, (statement.expr, statement.step)):
                     self._value(expr)
+        if not symbol.is_private:
+            result = self._enter(function, outside)
+            memory.send(result, _result_channel(symbol) if is_linked else Unknown())
 
     def _initialise_local(self, symbol: Symbol, init: Expr) -> None:
         if symbol in self._followed and init.op is not Op.LIST:
@@ -183,7 +190,17 @@ class PointsTo:
                 found |= self.memory.get(definition)
             else:
                 found |= self.memory.load(places, is_pointer=access.type.shape in _POINTERS)
+                if member := self._foreign_member(access, places):
+                    found |= self.memory.get(member)
         return found
+
+    def _foreign_member(self, access: Expr, places: Pointees) -> Hashable:
+        """Of other files' structs we guess that a member holds what we store in that of any."""
+        lvalue = access.operands[0]
+        if lvalue.op is not Op.MEMBER or lvalue.type.shape is not Shape.POINTER:
+            return None
+        is_foreign = any(isinstance(each.base, Unknown) for each in self.memory.concrete(places))
+        return (lvalue.operands[0].type.tag, lvalue.text) if is_foreign else None
 
     def _stored(self, node: Expr) -> Pointees:
         target, places = node.operands[0], self._place(node.operands[0])
@@ -196,6 +213,8 @@ class PointsTo:
             self._define(node, target.symbol, places, value)
         elif node.text == "=" or node.type.is_arithmetic:
             self._assign(places, node.type, value)
+        if member := self._foreign_member(node, places):
+            self.memory.add(member, guessed(p for p in self.memory.concrete(value) if p.space))
         return value
 
     def _cast(self, node: Expr) -> Pointees:
@@ -211,6 +230,8 @@ class PointsTo:
 
     def _converted(self, expr: Expr, target: Type) -> Pointees:
         value, given = self._value(expr), expr.type
+        if value and (target.pointee_space or given.pointee_space):
+            value = frozenset(each._replace(is_typed=bool(target.pointee_space)) for each in value)
         if target.shape is Shape.POINTER and given.is_arithmetic and expr.value != 0:
             return value | _ANYWHERE
         if _is_to_bytes(target) and not _is_to_bytes(given):
@@ -245,13 +266,15 @@ class PointsTo:
             formal = Parameter(body, min(position, len(body.parameters)))
             bound[formal] = bound.get(formal, NOWHERE) | value
             self.memory.add(formal, self.memory.concrete(value))
-        result: set[Pointee] = set()
-        for each in self.memory.get(body):
+
+        def actual(each: Pointee) -> Pointees:
             if isinstance(each.base, Parameter):
-                result.update(map(each.standing_for, bound.get(each.base, ())))
-            else:
-                result.add(each)
-        return frozenset(result)
+                return frozenset(map(each.standing_for, bound.get(each.base, ())))
+            return frozenset({each})
+
+        for place, stored in self.memory.deferred(body):
+            self.memory.store(actual(place), actual(stored))
+        return NOWHERE.union(*map(actual, self.memory.get(body)))
 
     def _library(self, call: Expr, name: str, arguments: Sequence[Pointees]) -> Pointees:
         first, second, *_ = *arguments, NOWHERE, NOWHERE
@@ -261,7 +284,10 @@ class PointsTo:
             self.memory.store(second, first)
         elif name == "strtok":
             self.memory.add(name, self.memory.concrete(first))
-            return first if call.operands[1].value != 0 else self.memory.get(name)
+            if call.operands[1].value == 0:  # it goes on with the string that it had
+                first = self.memory.get(name)
+            self.arguments[call] = [first, second]
+            return first
         if name in library.ALLOCATE:
             allocated = frozenset({Pointee(call)})
             self.memory.copy(allocated, first if name == "realloc" else NOWHERE, None)
@@ -276,24 +302,28 @@ class PointsTo:
             return NOWHERE
         if name in library.CALL_BACK:
             *data, comparers = values
-            for each in memory.concrete(comparers):
-                if isinstance(each.base, Symbol) and each.base.name in self._unit.functions:
-                    array = data[name == "bsearch"]
-                    self._enter(self._unit.functions[each.base.name], [data[0], array])
+            for comparer in self.functions_in(comparers):
+                self._enter(comparer, [data[0], data[name == "bsearch"]])
             return data[1] if name == "bsearch" else NOWHERE
         fixed = len(symbol.type.parameters or values) if symbol else 0
-        guessed: set[Pointee] = set()
         for position, (value, own) in enumerate(zip(values, types, strict=False)):
             channel = _argument_channel(symbol, min(position, fixed)) if symbol else Unknown()
             if call.operands[position + 1].type.shape is Shape.RECORD:
                 memory.send(memory.contents(memory.concrete(value)), Unknown())
             elif not call.operands[position + 1].type.is_arithmetic:
                 memory.send(value, channel, writable=not own.inner.const)
-            if own.shape is call.type.shape is Shape.POINTER and _are_alike(own, call.type):
-                guessed.update(each._replace(provenance=Provenance.GUESSED) for each in value)
+
+        def handed_back(wanted: Type) -> Pointees:
+            given = zip(values, types, strict=False)
+            return guessed(
+                each for value, own in given if _are_alike(own, wanted) for each in value
+            )
+
+        for callback in self.functions_in(NOWHERE.union(*values)):
+            self._enter(callback, [handed_back(each.type) for each in callback.parameters])
         if call.type.is_arithmetic:
             return NOWHERE
-        return frozenset({Pointee(_result_channel(symbol) if symbol else Unknown()), *guessed})
+        return handed_back(call.type) | {Pointee(_result_channel(symbol) if symbol else Unknown())}
 
 
 def _whole(symbol: Symbol) -> Pointees:
@@ -301,11 +331,11 @@ def _whole(symbol: Symbol) -> Pointees:
 
 
 def _argument_channel(function: Symbol, position: int) -> Unknown:
-    return Unknown(f"argument_{position + 1}_of_{function.name}", is_argument=True)
+    return Unknown(f"argument_{position + 1}_of_{function.name}", lent_to=function.name)
 
 
 def _result_channel(function: Symbol) -> Unknown:
-    return Unknown(f"result_of_{function.name}")
+    return Unknown(f"result_of_{function.name}", returned_by=function.name)
 
 
 def _is_to_bytes(pointer: Type) -> bool:
@@ -316,4 +346,6 @@ def _is_to_bytes(pointer: Type) -> bool:
 
 def _are_alike(one: Type, other: Type) -> bool:
     ends = one.inner, other.inner
+    if not one.shape is other.shape is Shape.POINTER:
+        return False
     return Shape.VOID in (end.shape for end in ends) or len({(e.size, e.tag) for e in ends}) == 1

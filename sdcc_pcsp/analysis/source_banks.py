@@ -20,13 +20,13 @@ class Cause(Enum):
     ACCESS = auto()
     BY_HAND = auto()
     UNSEEN = auto()  # code that may have changed the bank, or not
-    DEVICE = auto()  # a store to a register, which may be the bank's
+    DEVICE = auto()  # a store to a register which may be the bank's, or code that only does that
 
 
 class Event(NamedTuple):
     cause: Cause
     bank: Bank | None = None
-    node: Expr | None = None  # the store to a device
+    node: Expr | None = None  # for DEVICE
 
 
 ENTRY, UNSEEN = Event(Cause.ENTRY), Event(Cause.UNSEEN)
@@ -37,7 +37,7 @@ NOTHING = frozenset({ENTRY})
 class SourceBanks:
     """`before` has the events that may reach each node of `watched`, once its operands have run.
 
-    `effect` says what a node does, given what each function of the file leaves.
+    `effect` says what a node does, given what each function of the file `leaves`.
     """
 
     def __init__(
@@ -51,7 +51,8 @@ class SourceBanks:
         self._events = [ENTRY]
         self._bits = {ENTRY: 1}
         self._states: dict[Expr, int] = {}
-        leaves: dict[Function, Events] = defaultdict(frozenset)
+        self.leaves: dict[Function, Events] = defaultdict(frozenset)
+        leaves = self.leaves
 
         def step(node: Expr, state: int) -> int:
             if node in watched:

@@ -1,6 +1,6 @@
 """What each node of a file does to one window, in the terms of `source_banks`."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,9 +8,10 @@ from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.call_graph import CallGraph, is_direct
 from sdcc_pcsp.analysis.code_banks import CodeBanks
 from sdcc_pcsp.analysis.evaluation import GraphOf
-from sdcc_pcsp.analysis.observers import Shadows
+from sdcc_pcsp.analysis.observers import Shadows, enables_interrupts
 from sdcc_pcsp.analysis.pointer_uses import Use
 from sdcc_pcsp.analysis.points_to import PointsTo
+from sdcc_pcsp.analysis.possible_selects import possible_selects
 from sdcc_pcsp.analysis.source_banks import (
     ENTRY,
     NOTHING,
@@ -21,7 +22,6 @@ from sdcc_pcsp.analysis.source_banks import (
     SourceBanks,
 )
 from sdcc_pcsp.analysis.spaces import AddressSpaces
-from sdcc_pcsp.frontend.lvalues import is_device
 from sdcc_pcsp.frontend.tree import ACCESSES, STORES, Expr, Function, Op, Symbol, Unit
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
@@ -66,7 +66,7 @@ class WindowEvents:
 
     def is_opaque(self, function: Function) -> bool:
         """Whether it may use its arguments in ways that its C does not show."""
-        return function.symbol.type.variadic or any(n.op is Op.ASSEMBLY for n in function.nodes)
+        return function.symbol.type.variadic or function.has_assembly
 
     @cached_property
     def graph(self) -> CallGraph[Function]:
@@ -96,24 +96,34 @@ class WindowEvents:
     def selects_by_hand(self, node: Expr) -> bool:
         return any(event.cause is Cause.BY_HAND for event in self._effects.get(node, ()))
 
-    def source_banks(self, needs: Mapping[Expr, Bank], uses: Sequence[Use]) -> SourceBanks:
-        """`needs` has the banks of the plain pointers that are known so far."""
-        watched = {use.node for use in uses}
-        functions = list(dict.fromkeys(use.function for use in uses))
-        if self.has_hand_selects:
-            functions = list(self.unit.functions.values())
-            watched.update(call for function in functions for call in function.calls)
+    def source_banks(
+        self,
+        needs: Mapping[Expr, Bank],
+        uses: Sequence[Use],
+        functions: Iterable[Function],
+        returning: str = "",
+    ) -> SourceBanks:
+        """For the uses, calls and device stores in `functions`.
+
+        `needs` has the banks of the plain pointers that are known so far. Calls of `returning`
+        count as selects by hand.
+        """
+        watched = {*(use.node for use in uses), *self._bodies, *self._possible_selects}
 
         def effect(node: Expr, leaves: Mapping[Function, Events]) -> Events:
+            if returning and node.callee and node.callee.name == returning:
+                return _BY_HAND
             events = self._effects.get(node, NOTHING)
             if bodies := self._bodies.get(node):
                 left = (self._left_by(body, leaves[body]) for body in bodies)
                 events = self._effects.get(node, frozenset()).union(*left)
+            if node in self._possible_selects:
+                events = NOTHING | {Event(Cause.DEVICE, None, node)}
             if node in needs and ENTRY in events:
                 events = events - NOTHING | {Event(Cause.ACCESS, needs[node])}
             return events
 
-        return SourceBanks(self.graph, self.graph_of, effect, watched, functions)
+        return SourceBanks(self.graph, self.graph_of, effect, watched, list(functions))
 
     def called_by_hand(
         self, source: SourceBanks, needs: Container[Expr]
@@ -142,6 +152,13 @@ class WindowEvents:
     def _body(self, symbol: Symbol) -> Function | None:
         is_plain = is_direct(symbol, self.target) and symbol.name not in self.spaces.by_selector
         return self.unit.functions.get(symbol.name) if is_plain else None
+
+    @cached_property
+    def _possible_selects(self) -> set[Expr]:
+        if self.holds_code:
+            return set()
+        found = possible_selects(self.unit, self.spaces, self.target) - self.shadows.restores
+        return {node for node in found if not self.selects_by_hand(node)}
 
     @cached_property
     def _savers(self) -> set[Function]:
@@ -177,9 +194,7 @@ class WindowEvents:
             return frozenset({UNSEEN}) if is_written else _MAY_CHANGE
         if is_written:
             return _BY_HAND
-        may_select = is_device(lvalue) and not self.spaces.knows_all_registers
-        is_told = all(each.is_whole for each in self.spaces.evidence.values())
-        return NOTHING | {Event(Cause.DEVICE, None, node)} if may_select and not is_told else None
+        return _MAY_CHANGE if enables_interrupts(node, self.spaces, self.target) else None
 
     def _called(self, symbol: Symbol) -> Events:
         """Empty if its body tells."""

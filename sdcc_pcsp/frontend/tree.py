@@ -219,6 +219,16 @@ class Function:
     def declarators(self) -> list[Declarator]:
         return [each for statement in self.statements for each in statement.declarators]
 
+    @cached_property
+    def has_assembly(self) -> bool:
+        return any(node.op is Op.ASSEMBLY for node in self.nodes)
+
+    @cached_property
+    def has_critical_section(self) -> bool:
+        return self.symbol.has("__critical") or any(
+            s.kind is Kind.CRITICAL for s in self.statements
+        )
+
     def assignments(self) -> Iterator[tuple[Symbol, Expr]]:
         """Each variable with a value that it is given. For `x += 1` that is the update itself."""
         yield from ((each.symbol, each.init) for each in self.declarators if each.init)

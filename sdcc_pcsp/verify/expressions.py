@@ -7,6 +7,7 @@ from sdcc_pcsp.frontend.tree import ACCESSES, SEQUENCED, Expr, Op, Stmt
 
 State = int  # a set, as bits
 NEVER, ENTRY, UNKNOWN = 0, 1, 2
+INTERRUPTED = 4  # a critical block has begun since this function last selected
 
 
 class Rules(NamedTuple):

@@ -147,6 +147,9 @@ class _FunctionCheck(Evaluator):
         }
         self._fences = _fences(function, self._managed) if self._managed.exposed else set()
 
+    def in_critical(self, state: State) -> State:
+        return state
+
     def exits(self) -> set[_Path]:
         while True:
             known = sum(map(len, self._saved.values()))

@@ -6,7 +6,16 @@ from typing import NamedTuple
 from sdcc_pcsp.errors import Location, PcspError, SourceError
 from sdcc_pcsp.frontend.lvalues import Register, register_of
 from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op, Storage, Symbol, Unit
-from sdcc_pcsp.verify.expressions import ENTRY, NEVER, UNKNOWN, Evaluator, Rules, State, substitute
+from sdcc_pcsp.verify.expressions import (
+    ENTRY,
+    INTERRUPTED,
+    NEVER,
+    UNKNOWN,
+    Evaluator,
+    Rules,
+    State,
+    substitute,
+)
 from sdcc_pcsp.verify.statements import returns_with
 
 
@@ -69,14 +78,16 @@ class _WindowCheck:
     def __init__(self, unit: Unit, assumed: Assumptions, name: str) -> None:
         self._unit, self._assumed, self._name = unit, assumed, name
         selectors = [selector for selector, window in assumed.windows.items() if window == name]
-        self.banks = {selector: 4 << index for index, selector in enumerate(selectors)}
+        self.banks = {selector: 8 << index for index, selector in enumerate(selectors)}
         self.results = dict.fromkeys(unit.functions.values(), NEVER)
         self.evaluators: dict[Function, Evaluator] = {}
         self._callers: dict[Function, dict[Function, None]] = {f: {} for f in self.results}
         # Also where control never comes: a function that is called only there never runs.
         calls = ((f, call.callee) for f in self.results for call in f.calls)
         self._called = {s.name for f, s in calls if s and s is not f.symbol and self._is_direct(s)}
-        self._rules = Rules(self.banks, self._outcome, assumed.followed, critical=UNKNOWN)
+        self._rules = Rules(
+            self.banks, self._outcome, assumed.followed, critical=ENTRY | INTERRUPTED
+        )
         self._find_results()
 
     def faults(self) -> list[Fault]:
@@ -104,7 +115,8 @@ class _WindowCheck:
         while pending:
             self._current, _ = pending.popitem()
             evaluator = self.evaluators[self._current] = Evaluator(self._rules)
-            result = self.results[self._current] | returns_with(self._current, evaluator)
+            result = returns_with(self._current, evaluator) & ~INTERRUPTED
+            result |= self.results[self._current]
             if result != self.results[self._current]:
                 self.results[self._current] = result
                 later += self._callers[self._current]

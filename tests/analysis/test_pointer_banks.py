@@ -2,7 +2,6 @@
 
 import pytest
 
-from scripts.rig import OURS, BuildError, measure
 from sdcc_pcsp.errors import SourceError
 from tests.translating import selected, translate, written
 
@@ -18,6 +17,16 @@ from tests.translating import selected, translate, written
         ("static char *t[] = {a0, &y0}; void f(void) { c = *t[c]; }", "b0"),
         ("static char g(char *p) { return *p; } void f(void) { g(a0); g(a1); }", "b0 b1"),
         ("void f(void) { char *p = a0; s1(); c = *p; }", ""),
+        (
+            "struct r { char *b; }; void f(struct r *r) { r->b = a0; }"
+            " char g(struct r *r) { return *r->b; }",
+            "b0",
+        ),
+        (
+            "void later(void (*)(void *), void *); static void g(void *p) { c = *(char *)p; }"
+            " void f(void) { later(g, a0); }",
+            "b0 b0",
+        ),
     ],
 )
 def test_selects(code, banks):
@@ -57,19 +66,26 @@ def test_large_struct_is_read_under_the_bank_that_it_goes_to():
     assert translate(code).handoff.claims["__pcsp_argument_1_of_f_must_not_lead_into_b0"] == 1
 
 
-@pytest.mark.parametrize(("bank", "links"), [("B0", False), ("B1", True)])
-def test_link_stops_where_another_file_would_read_the_wrong_bank(bank, links, tmp_path):
-    sources = tmp_path / "caller.c", tmp_path / "callee.c"
-    sources[0].write_text(
-        f'#include "board.h"\n{bank} uint8_t row[2]; uint8_t take(FAR uint8_t *p);\n'
-        "uint16_t run(void) { row[1] = 7; return take(row); }\n"
-    )
-    sources[1].write_text(
-        '#include "board.h"\nB1 uint8_t calls;\n'
-        "uint8_t take(FAR uint8_t *p) { calls = 1; return p[1]; }\n"
-    )
-    if links:
-        assert measure("z80", sources, OURS).value == 7
-    else:
-        with pytest.raises(BuildError, match="argument_1_of_take_must_not_lead_into_bank0"):
-            measure("z80", sources, OURS)
+@pytest.mark.parametrize(
+    ("code", "warning"),
+    [
+        ("void f(void) { char *p = a0; s1(); c = *p; }", "one written by hand"),
+        ("void f(void) { char *p = (char *)a0; s1(); c = *p; }", ""),
+        ("void f(void) { char *p = a0; if (c) p = a1; c ? s0() : s1(); c = *p; }", ""),
+        ("void f(void) { char *p = (char *)a0; x1 = 1; PORT = 1; c = *p; }", "may select by hand"),
+        ("void f(void) { char *p = a0; x1 = 1; PORT = 1; c = *p; }", ""),
+        ("void f(void) { struct { char *p, *q; } d = {a0, a1}; take(&d); }", "share a window"),
+        ("void f(void) { struct { char *p; } d = {a0}; both(a1, &d); }", "share a window"),
+        ("void f(void) { struct { b0 char *p; b1 char *q; } d = {a0, a1}; take(&d); }", ""),
+        ("static void g(void) { x1++; } void f(void) { both(a0, g); }", "which selects b1"),
+    ],
+)
+def test_warning(code, warning):
+    opening = "void take(void *), both(void *, void *); volatile char __at(0x7000) PORT; "
+    found = [notice.message for notice in translate(opening + code).notices]
+    assert [warning in message for message in found] == [True] * bool(warning)
+
+
+def test_store_to_a_fixed_address_keeps_its_bank_before_a_pointer():
+    code = "void f(void) { char *p = a0; x1 = 1; *(volatile char *)0x5800 = 1; c = *p; }"
+    assert "0x5800=1;s0();c=*p;" in written(code)

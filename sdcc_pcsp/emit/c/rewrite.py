@@ -39,7 +39,7 @@ class Rewritten(NamedTuple):
     def banks_followed(self, emitted: Unit) -> dict[Expr, tuple[str, ...]]:
         """For the text once parsed: the selectors that the uses of plain pointers need."""
         starts = emitted.tokens.starts
-        uses = (n for n in emitted.nodes() if n.op is Op.CALL or is_plain_access(n))
+        uses = filter(_may_use_pointers, emitted.nodes())
         found = {n: self.followed.get(starts[_own_token(n)], ()) for n in uses if self.followed}
         return {node: tuple(b.selector for b in banks) for node, banks in found.items() if banks}
 
@@ -59,11 +59,18 @@ def rewrite(
     prototypes += [barrier_declaration(name, target) for name in (BARRIER, PLAIN_BARRIER)]
     quoted, _ = unit.tokens.position(0)
     followed = placement.calls.accesses.followed if placement.calls else {}
-    banks = {unit.tokens.starts[_own_token(node)]: own for node, own in followed.items()}
+    banks = {
+        unit.tokens.starts[_own_token(node)]: followed[node]
+        for node in filter(_may_use_pointers, followed)
+    }
     text, copies = write_tracing(unit.tokens, declarations.patches() + patches, banks)
     opening = f'{"".join(prototypes)}# 1 "{quoted}"\n'
     moved = {len(opening) + copy: banks[offset] for copy, offset in copies.items()}
     return Rewritten(opening + text, tuple(marks), tuple(objects), bool(guarded), moved)
+
+
+def _may_use_pointers(node: Expr) -> bool:
+    return node.op is Op.CALL or is_plain_access(node)
 
 
 def _own_token(use: Expr) -> int:

@@ -85,13 +85,15 @@ def _is_called_alike(function: Function, target: Target) -> bool:
     given = [parameter.type for parameter in function.parameters]
     if not all(each.is_scalar and each.name != "__bit" for each in given):
         return False
-    if given and function.symbol.type.inner.shape is Shape.RECORD:
+    # With a parameter `__reentrant` is part of the type, and a pointer to it would not fit.
+    if given and (
+        function.symbol.type.inner.shape is Shape.RECORD or function.symbol.address_taken
+    ):
         return False
     if target.family == "mcs51":
         return len(given) < 2
-    # With two parameters `__reentrant` is part of the type, and a pointer to it would not fit.
     sizes = [2 if each.shape is Shape.POINTER else each.size for each in given]
-    return sum(sizes) <= 2 and not (given[1:] and function.symbol.address_taken)
+    return sum(sizes) <= 2
 
 
 def _is_recursive(function: Function, graph: CallGraph[Function]) -> bool:

@@ -8,7 +8,7 @@ from sdcc_pcsp.analysis.call_graph import call_graph
 from sdcc_pcsp.analysis.calls import Calls
 from sdcc_pcsp.analysis.effects import agree
 from sdcc_pcsp.errors import Notice
-from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op, Symbol
+from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op
 from sdcc_pcsp.passes.selects.restoring import Restorer, Restores
 from sdcc_pcsp.target.ports import Target
 
@@ -79,22 +79,19 @@ def _windows_reached(
 
 
 def check_callbacks(calls: Calls) -> Iterator[Notice]:
-    """The C library goes on using its pointers after it has called a function of the program."""
+    """Code that we cannot see may go on using its pointers after it has called back."""
     unit, accesses = calls.unit, calls.accesses
     for call, banks in accesses.followed.items():
         name = call.callee.name if call.callee and not unit.callee(call) else ""
         called = [unit.functions.get(library.HOOKS.get(name, ""))]
-        if name in library.CALL_BACK:
-            passed = accesses.points_to.memory.concrete(accesses.points_to.arguments[call][-1])
-            called += [
-                unit.functions.get(p.base.name) for p in passed if isinstance(p.base, Symbol)
-            ]
+        for value in accesses.points_to.arguments[call] if name else ():
+            called += accesses.points_to.functions_in(value)
         for function in filter(None, called):
             if others := sorted(
                 b for b in calls.summaries[function].needs if not agree([*banks, b])
             ):
                 message = (
                     f"{name}() gets a pointer into {banks[0].name} and calls {function.name}(),"
-                    f" which selects {others[0].name}; it will then find the wrong bank"
+                    f" which selects {others[0].name}; it would then find the wrong bank"
                 )
                 yield Notice("warning", message, unit.tokens.location(call.first))

@@ -16,8 +16,8 @@ uint16_t run(void)
     row[1] = 42;
     wrong |= after_statements(row) != 42;
     wrong |= (in_own_expression(row) != 42) << 1;
-    wrong |= (after_no_pass(row, 0) != 42) << 2;
-    wrong |= (after_helper(row, 0) != 42) << 3;
+    wrong |= (after_no_pass((FAR uint8_t *)row, 0) != 42) << 2;
+    wrong |= (after_helper((FAR uint8_t *)row, 0) != 42) << 3;
     row[2] = 0;
     return wrong | (by_fixed_address(1) != 42) << 4;
 }

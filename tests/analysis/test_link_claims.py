@@ -1,0 +1,90 @@
+"""The link stops where one file would use another's plain pointer under the wrong bank."""
+
+import pytest
+
+from scripts.rig import OURS, BuildError, measure
+from tests.translating import translate
+
+SHARED = (
+    "void take(char *), keep(char *), find(char **); char *get(void), *same(char *);"
+    " extern char *g; struct ring { char *b; }; void put(struct ring *); int puts(const char *); "
+)
+TAKE, CAST = "void f(void) { take(a0); }", "void f(void) { take((char *)a0); }"
+GET, FIND = "char *get(void) { %s return a0; }", "void find(char **p) { *p = a0; }"
+RING = "void %s(void) { static struct ring r; r.b = %s; put(&r); c = *r.b; }"
+
+
+def clashes(one, other):
+    ours, theirs = (translate(SHARED + code).handoff.claims for code in (one, other))
+    return [name for name, value in ours.items() if theirs.get(name, value) != value]
+
+
+@pytest.mark.parametrize(
+    ("sender", "receiver"),
+    [
+        (TAKE, "void take(char *p) { x1 = p[0]; c = p[1]; }"),
+        (TAKE, "void take(char *p) { while (c--) a1[c] = p[c]; }"),
+        (TAKE, "static void h(char *p) { c = *p; } void take(char *p) { x1 = 1; h(p); }"),
+        (TAKE, "void take(char *p) { x1 = 1; keep(p); }"),
+        (TAKE, "static char *k; void take(char *p) { k = p; } char h(void) { return *k; }"),
+        (CAST, "void take(char *p) { x1 = 1; c = *p; }"),
+        (GET % "", "void h(void) { c = *get(); }"),
+        (GET % "x0 = 1;", "void h(void) { char *p = get(); x1 = 1; ext(); c = *p; }"),
+        (GET % "x0 = 1;", "void h(void) { char *p = get(); while (c--) a1[c] = p[c]; }"),
+        ("char *g = a0;", "char h(void) { return *g; }"),
+        (FIND, "void h(void) { char *p; find(&p); x1 = 1; c = *p; }"),
+        (RING % ("f", "a0"), "void put(struct ring *r) { x1 = 1; c = *r->b; }"),
+        ("void f(void) { puts(a0); }", "int putchar(int n) { return x1 = n; }"),
+    ],
+)
+def test_files_disagree(sender, receiver):
+    assert clashes(sender, receiver)
+
+
+@pytest.mark.parametrize(
+    ("sender", "receiver"),
+    [
+        (TAKE, "void take(char *p) { x1 = *p; }"),
+        (TAKE, "void take(char *p) { x1 = 1; x0 = 1; c = *p; }"),
+        (TAKE, "void take(char *p) { while (*p++) ext(); x1 = 1; }"),
+        (
+            TAKE,
+            "static char *k; static void h(void) { c = *k; } void take(char *p) { k = p; h(); }",
+        ),
+        (
+            TAKE,
+            "static void h(char *p) { c = *p; } void take(char *p) { h(p); x1 = 1; h(&c); }",
+        ),
+        (CAST, "void take(char *p) { if (c) x1 = 1; c = *p; }"),
+        (GET % "x0 = 1;", "void h(void) { x1 = 1; c = *get(); }"),
+        (GET % "", "void h(void) { char *p = get(); x0 = 1; c = *p; }"),
+        (
+            "char *same(char *p) { return p; } void f(void) { c = *same(a0); }",
+            "void h(void) { char *p = same(&c); x1 = 1; c = *p; }",
+        ),
+        (FIND, "void h(void) { char *p; find(&p); s0(); c = *p; }"),
+        (RING % ("f", "a0"), "void put(struct ring *r) { x1 = *r->b; }"),
+        (RING % ("f", "a0"), RING % ("h", "a1")),
+        ("void f(void) { puts(a0); }", "int putchar(int n) { return x0 = n; }"),
+    ],
+)
+def test_files_agree(sender, receiver):
+    assert not clashes(sender, receiver)
+
+
+@pytest.mark.parametrize(("bank", "links"), [("B0", False), ("B1", True)])
+def test_link_stops_where_another_file_would_read_the_wrong_bank(bank, links, tmp_path):
+    sources = tmp_path / "caller.c", tmp_path / "callee.c"
+    sources[0].write_text(
+        f'#include "board.h"\n{bank} uint8_t row[2]; uint8_t take(FAR uint8_t *p);\n'
+        "uint16_t run(void) { row[1] = 7; return take(row); }\n"
+    )
+    sources[1].write_text(
+        '#include "board.h"\nB1 uint8_t calls;\n'
+        "uint8_t take(FAR uint8_t *p) { calls = 1; return p[1]; }\n"
+    )
+    if links:
+        assert measure("z80", sources, OURS).value == 7
+    else:
+        with pytest.raises(BuildError, match="argument_1_of_take_must_not_lead_into_bank0"):
+            measure("z80", sources, OURS)
