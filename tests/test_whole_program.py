@@ -89,7 +89,10 @@ def test_summary_counts_the_selects_of_a_managed_window(tmp_path):
     )
     models = model(tmp_path, paged, 'name = "ram"\nspaces = ["b*"]')
     settings = Settings(models=models, manage=("paged",))
-    unit = parse("volatile char __at(0x7000) PAGE, __at(0x5800) ONE; char g(void) { return ONE; }")
+    unit = parse(
+        "volatile char __at(0x7000) PAGE; volatile char __at(0x5800) ONE;"
+        " char g(void) { return ONE; }"
+    )
     program = whole_program.summarise([whole_program.Compilation(unit, target(), settings)])
     assert "PAGE" in pipeline.translate_unit(unit, target(), settings, program).handoff.code
     assert "g" not in program

@@ -65,6 +65,14 @@ def plan_frames(growing: Iterable[Function], managed: ManagedWindow) -> Frames:
 def _obstacle(function: Function, unit: Unit, target: Target) -> str:
     if not _is_called_alike(function, target):
         return "that changes how it is called"
+    inlined = [function]
+    for each in inlined:
+        bodies = filter(None, map(unit.callee, each.calls))
+        inlined += [
+            body for body in dict.fromkeys(bodies) if body.symbol.inline and body not in inlined
+        ]
+        if each is not function and not _is_called_alike(each, target):
+            return f"it inlines {each.name}(), whose parameters are static"
     declared = (each.symbol for each in function.declarators if each.defines)
     own = [*function.parameters, *(each for each in declared if each.storage is Storage.AUTO)]
     if placed := next((each for each in own if each.type.memory or each.absolute), None):

@@ -47,8 +47,8 @@ uint16_t run(void)
     tick();
     rx.bytes[1] = 3;
     tx.bytes[0] = 2;
-    CHECK(rx.bytes[0] + rx.bytes[1] == 4 && tx.bytes[0] == 2);
     CHECK(peek((uintptr_t)received) * 16 + peek((uintptr_t)to_send) == 0x12);
+    CHECK(rx.bytes[0] + rx.bytes[1] == 4 && tx.bytes[0] == 2);
 
     strcpy(line, "set led 12");
     lines = 0;

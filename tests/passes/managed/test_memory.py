@@ -26,6 +26,7 @@ def test_a_function_can_be_entered_while_it_holds_a_bank(port, flags):
         ("void f(byte a, byte b) { P4 = a + b; }", False),
         ("void f(byte a) { P4 = a; } void (*hook)(byte) = f;", False),
         ("void f(void) { __critical { P4 = 1; } }", True),
+        ("inline byte g(byte a, byte b) { return a + b; } void f(void) { P4 = g(1, P4); }", False),
         ("void f(__bit a) { P4 = a; }", False),
         ("void f(void) { __xdata byte a = P4; P1 = a; }", False),
         ("void f(void) { byte a[200]; a[P1] = P4; }", False),
