@@ -57,6 +57,11 @@ class Release(NamedTuple):
         return self._since(4, 2, 3)
 
     @property
+    def loses_byte_casts(self) -> bool:
+        """Whether `wide += (uint8_t)(a - b)` may be worked out as if it had no cast."""
+        return not self._since(4, 2, 11)
+
+    @property
     def ez80_port(self) -> str:
         return "ez80" if self._since(4, 5, 11) else "ez80_z80"
 

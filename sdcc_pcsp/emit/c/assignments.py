@@ -12,7 +12,7 @@ from collections.abc import Iterator
 
 from sdcc_pcsp.frontend.temporaries import bitfield_of, is_temporary
 from sdcc_pcsp.frontend.tree import Expr, Op, Unit
-from sdcc_pcsp.frontend.types import PROMOTED, SCHAR, UCHAR, Shape
+from sdcc_pcsp.frontend.types import PROMOTED, SCHAR, UCHAR, Shape, Type
 
 _INTEGERS = (SCHAR, UCHAR, *PROMOTED)
 
@@ -24,16 +24,23 @@ def value_casts(unit: Unit) -> Iterator[tuple[Expr, str]]:
         signless = {operand for node in function.nodes for operand in _read_without_sign(node)}
         for node in function.nodes:
             if (
-                _is_respelled(node)
+                _stores_respelled(node)
                 and node not in discarded
                 and node not in signless
                 and _may_change_sign(node)
             ):
                 own = node.type
-                other = next(
-                    t for t in _INTEGERS if (t.size, t.signed) == (own.size, not own.signed)
-                )
-                yield node, "(int)" * (own.size == 1) + f"({own.name})({other.name})"
+                yield node, "(int)" * (own.size == 1) + f"({own.name})({other_sign(own).name})"
+
+
+def other_sign(own: Type) -> Type:
+    return next(t for t in _INTEGERS if (t.size, t.signed) == (own.size, not own.signed))
+
+
+def is_respelled(node: Expr) -> bool:
+    """Whether it has a part that is in a bank, or is a temporary of ours."""
+    parts = node.walk()
+    return any(n.type.space or (n.symbol and is_temporary(n.symbol.name)) for n in parts)
 
 
 def _read_without_sign(node: Expr) -> tuple[Expr, ...]:
@@ -51,7 +58,7 @@ def _read_without_sign(node: Expr) -> tuple[Expr, ...]:
     return ()
 
 
-def _is_respelled(node: Expr) -> bool:
+def _stores_respelled(node: Expr) -> bool:
     if node.op is not Op.ASSIGN and node.text not in ("++", "--"):
         return False
     names = (part.symbol.name for part in node.walk() if part.symbol)

@@ -6,6 +6,7 @@ from collections.abc import Container
 from sdcc_pcsp.emit.c.anchors import anchors
 from sdcc_pcsp.emit.c.assignments import value_casts
 from sdcc_pcsp.emit.c.barriers import guard_calls
+from sdcc_pcsp.emit.c.byte_casts import byte_casts
 from sdcc_pcsp.emit.c.confirmations import Confirmations
 from sdcc_pcsp.emit.c.guards import widen_saves
 from sdcc_pcsp.emit.c.text import Patch, Piece, copy, write
@@ -28,6 +29,7 @@ def erase(
     made_const = _made_const(unit, target)
     patches = anchors(unit, target, shadows) + widen_saves(unit)
     patches += guard_calls(unit, target, switching)
+    patches += byte_casts(unit) if target.release.loses_byte_casts else ()
     patches += [Patch(*span, []) for span in unit.space_declarations]
     since = dict(zip(unit.spaces, (span.last for span in unit.space_declarations), strict=True))
     for index, value in enumerate(tokens.values):

@@ -41,6 +41,7 @@ static void say(const char *format, ...)
 
 uint16_t run(void)
 {
+    char *name = line;
     begin(&rx, received);
     begin(&tx, to_send);
     rx.bytes[0] = 1;
@@ -54,7 +55,7 @@ uint16_t run(void)
     lines = 0;
     for (char *word = strtok(line, " "); word; word = strtok(NULL, " ")) lines += strlen(word);
     CHECK(lines == 8);
-    say("<%s>", (char *)line);
+    say("<%s>", name);
     CHECK(!strcmp(text, "<set>"));
     return OUTCOME;
 }
