@@ -6,6 +6,7 @@ Exits with status 1 if one of our builds is wrong or refused.
 from __future__ import annotations
 
 import argparse
+import compileall
 import os
 import shlex
 import sys
@@ -13,16 +14,19 @@ import tempfile
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
+import sdcc_pcsp
 from scripts.markdown_table import markdown_table
-from scripts.random_programs import FEATURES, Program, generate
+from scripts.random_programs import FEATURES, Program, features_of, generate
 from scripts.random_programs.trial import Trial, Verdict, build, flags_for, judge, our_flags
 from scripts.rig import OURS, PORTS, STOCK, TARGETS, host_value
 
 BUILDS = ("ours", "stock", "stock-saving", "flat")
 _STOCK_FLAGS = {"stock": [], "stock-saving": ["-DSAVING_SELECTORS"], "flat": ["-DFLAT"]}
 _REPORT_EVERY = 25
+_SEEDS_PER_PROGRAM = 1000  # how far --with searches
 
 Counts = Counter[tuple[str, str, Verdict]]
 
@@ -90,6 +94,15 @@ def _parser() -> argparse.ArgumentParser:
     add("--builds", nargs="+", choices=BUILDS, default=["ours"], help="flat tries SDCC itself")
     add("--flags", default="", help="more flags for our builds, as --flags='--pcsp-...'")
     add("--without", nargs="+", choices=FEATURES, default=[], metavar="FEATURE")
+    add(
+        "--with",
+        nargs="+",
+        choices=FEATURES,
+        default=[],
+        metavar="FEATURE",
+        dest="wanted",
+        help="pass over the seeds that lack one of these",
+    )
     add("--jobs", type=int, default=os.cpu_count())
     add("--keep", type=Path, default=Path("build/fuzz"), help="folder for the programs that fail")
     return parser
@@ -98,7 +111,13 @@ def _parser() -> argparse.ArgumentParser:
 def main() -> None:
     args = _parser().parse_args()
     settings = Settings(args.ports, args.builds, shlex.split(args.flags), args.without, args.keep)
-    seeds = range(args.first, args.first + args.count)
+    # Where Python is told to write no bytecode, that would be half the cost of each compile.
+    compileall.compile_dir(Path(sdcc_pcsp.__file__).parent, quiet=1)
+    candidates = range(args.first, args.first + args.count * _SEEDS_PER_PROGRAM)
+    fitting = (s for s in candidates if {*args.wanted} <= features_of(s, args.without))
+    seeds = list(islice(fitting, args.count))
+    if len(seeds) < args.count:
+        raise SystemExit(f"too few programs have all of {' '.join(args.wanted)}")
     counts = Counts()
     with ThreadPoolExecutor(args.jobs) as pool:
         for done, result in enumerate(pool.map(lambda seed: try_seed(seed, settings), seeds), 1):

@@ -11,7 +11,7 @@ Each program uses a random part of FEATURES. That keeps it small, and lets a few
 often instead of all of them seldom.
 """
 
-from scripts.random_programs.features import FEATURES
-from scripts.random_programs.program import Program, generate
+from scripts.random_programs.features import FEATURES, FIRMWARE
+from scripts.random_programs.program import Program, features_of, generate
 
-__all__ = ["FEATURES", "Program", "generate"]
+__all__ = ["FEATURES", "FIRMWARE", "Program", "features_of", "generate"]

@@ -57,8 +57,7 @@ def _counted(scope: Scope, *jumps: str) -> tuple[str, Scope]:
     world = scope.world
     name, bank = world.name("n"), world.rng.choice(world.banks)
     if world.chance(0.25):
-        file = world.main_file if scope.in_main_file else world.second_file
-        file.append(f"static {bank} uint8_t {name};")
+        world.files[scope.file].append(f"static {bank} uint8_t {name};")
     else:
         scope.declarations.append(f"uint8_t {name};")
     return name, replace(scope, trips=scope.trips * (_TRIPS + 1), jumps=(*scope.jumps, *jumps))

@@ -1,5 +1,8 @@
 """The constructs that a program may or may not use."""
 
+from collections.abc import Iterable
+from random import Random
+
 _OBJECTS = "struct bit_field union pointer initialised at rom volatile signed long"
 _EXPRESSIONS = "logic conditional comma side_effect multiply generic sizeof"
 _STATEMENTS = "run struct_copy local_initialiser plain_pointer manual_select assembly"
@@ -12,12 +15,39 @@ _FUNCTIONS = (
 _PATTERNS = "mixed_run keeping_sibling held_local static_store large_copy"
 _BUILD = "windows registers shared_selector interrupt whole_program"
 
-FEATURES = tuple(
+_LANGUAGE = tuple(
     f"{_OBJECTS} {_EXPRESSIONS} {_STATEMENTS} {_CONTROL} {_FUNCTIONS} {_PATTERNS} {_BUILD}".split()
 )
 
+_LANGUAGE_CHANCE = 0.3
+
+PLAIN_POINTERS = ("kept_pointer", "passed_pointer", "lent_pointer", "foreign_pointer", "library")
+# The habits of firmware, each with its chance. They have a generator of their own, so that a seed
+# gives the same program without them as if they did not exist.
+FIRMWARE = dict.fromkeys(PLAIN_POINTERS, 0.22) | {
+    "more_files": 0.2,
+}
+FEATURES = (*_LANGUAGE, *FIRMWARE)
+
 # What a feature is of little use without.
-IMPLIED = {"whole_program": "second_file", "windows": "rom", "interrupt": "windows"}
+_IMPLIED = {
+    "whole_program": "second_file",
+    "windows": "rom",
+    "interrupt": "windows",
+    "kept_pointer": "struct",
+    "foreign_pointer": "second_file",
+    "more_files": "second_file",
+}
 
 # These call SDCC's library, which is installed for the default calling convention only.
-NEED_LIBRARY = frozenset({"multiply", "struct_copy", "large_copy", "local_initialiser", "setjmp"})
+NEED_LIBRARY = frozenset(
+    {"multiply", "struct_copy", "large_copy", "local_initialiser", "setjmp", "library"}
+)
+
+
+def draw_features(rng: Random, seed: int, without: Iterable[str]) -> frozenset[str]:
+    unwanted, habits = {*without}, Random(f"{seed} firmware")
+    drawn = {name for name in _LANGUAGE if rng.random() < _LANGUAGE_CHANCE}
+    drawn |= {name for name, chance in FIRMWARE.items() if habits.random() < chance} - unwanted
+    drawn.update(*[_IMPLIED.get(name, "").split() for name in drawn])
+    return frozenset(drawn - unwanted)

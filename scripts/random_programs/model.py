@@ -7,10 +7,13 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import TypeVar
 
+from scripts.random_programs.features import FIRMWARE
+
 T = TypeVar("T")
 
 # The qualifier of memory without banks. On mcs51 it keeps objects out of the scarce inner RAM.
 UNBANKED = "FAR"
+MAIN = "main.c"
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ class Place:
     via: frozenset[str] = frozenset()  # the pointers that are read to find it
     mask: int = 0
     writable: bool = True
-    shared: bool = False  # the second file can name it too
+    shared: bool = False  # every file can name it too
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,7 @@ class Function:
 
 @dataclass
 class World:
-    """The program being written. The last five fields are its text."""
+    """The program being written. The last four fields are its text."""
 
     rng: Random
     features: frozenset[str]
@@ -106,11 +109,26 @@ class World:
     pointers: list[Pointer] = field(default_factory=list)
     functions: list[Function] = field(default_factory=list)
     names: int = 0
-    main_file: list[str] = field(default_factory=list)
+    files: dict[str, list[str]] = field(default_factory=lambda: {MAIN: []})
     externs: list[str] = field(default_factory=list)
-    second_file: list[str] = field(default_factory=list)
     set_up: list[str] = field(default_factory=list)
     digest: list[str] = field(default_factory=list)
+
+    @property
+    def main_file(self) -> list[str]:
+        return self.files[MAIN]
+
+    @property
+    def other_files(self) -> list[str]:
+        return [name for name in self.files if name != MAIN]
+
+    @property
+    def is_firmware(self) -> bool:
+        """Such a program has, in each bank, an object that every file can name."""
+        return not self.features.isdisjoint(FIRMWARE)
+
+    def any_file(self) -> str:
+        return self.rng.choice([MAIN, *self.files])
 
     def name(self, stem: str) -> str:
         self.names += 1
@@ -139,10 +157,14 @@ class Scope:
     places: tuple[Place, ...]
     functions: tuple[Function, ...]
     declarations: list[str] = field(default_factory=list)  # of the whole function; grows
-    in_main_file: bool = True
+    file: str = MAIN
     inline: bool = False  # SDCC copies the static locals of such a function along with its body
     trips: int = 1  # how often this point may run in one call
     jumps: tuple[str, ...] = ()  # break, continue, goto and return, as far as they are allowed
+
+    @property
+    def sees_everything(self) -> bool:
+        return self.file == MAIN and set(self.world.places) <= set(self.places)
 
 
 Maker = Callable[[Scope, int], Code]

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from random import Random
 
 from scripts.random_programs.control import block
+from scripts.random_programs.definitions import local, scope_of
 from scripts.random_programs.expressions import call
-from scripts.random_programs.features import FEATURES, IMPLIED, NEED_LIBRARY
-from scripts.random_programs.functions import define_functions, local, scope_of
-from scripts.random_programs.model import World
+from scripts.random_programs.features import NEED_LIBRARY, draw_features
+from scripts.random_programs.functions import define_functions
+from scripts.random_programs.model import MAIN, World
 from scripts.random_programs.objects import TYPES, declare_objects
+from scripts.random_programs.plain_pointers import declare_kept_pointers
 
-_FEATURE_CHANCE = 0.3
-
+_OTHER_FILES = ("second.c", "third.c", "fourth.c")
 _INCLUDES = ["#include <setjmp.h>", "#include <stdarg.h>", '#include "board.h"', ""]
 # SDCC moves code to before a loop even if the loop has a second way in.
 _NO_LOOP_OPTIMISATION = ["#pragma noinvariant", "#pragma noinduction"]
@@ -41,33 +43,49 @@ class Program:
         return [folder / name for name in self.files]
 
 
+def features_of(seed: int, without: Iterable[str] = ()) -> frozenset[str]:
+    return draw_features(Random(seed), seed, without)
+
+
 def generate(seed: int, without: Iterable[str] = ()) -> Program:
     """The program for `seed`, which uses none of the features in `without`."""
     rng = Random(seed)
-    drawn = {name for name in FEATURES if rng.random() < _FEATURE_CHANCE}
-    features = frozenset(drawn | {IMPLIED[name] for name in drawn & IMPLIED.keys()}) - {*without}
+    features = draw_features(rng, seed, without)
     world = World(rng, features, sorted(rng.sample(["B0", "B1", "B2", "B3"], rng.randint(2, 4))))
     if "shared_selector" in features:
         world.banks = sorted({"B0", "T0", *world.banks[-2:]})
-    helpers = [_MIX, *[_TWICE] * ("keeping_sibling" in features)]
+    if "second_file" in features:
+        count = rng.randint(2, 3) if "more_files" in features else 1
+        world.files |= {name: [] for name in _OTHER_FILES[:count]}
     declare_objects(world)
-    world.main_file += ["", *helpers, *_plain_pointer_readers(world)]
+    if "kept_pointer" in features:
+        declare_kept_pointers(world)
+    for file in world.files.values():
+        file += ["", _MIX, *[_TWICE] * ("keeping_sibling" in features)]
+    world.main_file.extend(_plain_pointer_readers(world))
     define_functions(world)
     _define_run(world)
+    return Program(seed, features, _texts(world, seed))
 
+
+def _texts(world: World, seed: int) -> dict[str, str]:
+    features = world.features
     types = [f"{name} {members};" for name, members in TYPES.items()]
     opening = [f"/* Random program {seed}: {' '.join(sorted(features))} */", *_INCLUDES, *types]
+    if "library" in features:
+        opening.insert(1, "#include <string.h>")
     if "shared_selector" in features:
         opening.insert(1, "#define TWIN_SPACE")
     if features & {"goto_in", "case_in_loop"}:
         opening += _NO_LOOP_OPTIMISATION
-    files = {"main.c": _layout([*opening, "uint16_t sum;", *world.main_file])}
-    if world.second_file:
-        externs = ["extern uint16_t sum;", *world.externs]
-        files["second.c"] = _layout([*opening, *externs, "", *helpers, *world.second_file])
+    files = {MAIN: _layout([*opening, "uint16_t sum;", *world.main_file])}
+    for name in world.other_files:
+        files[name] = _layout(
+            [*opening, "extern uint16_t sum;", *world.externs, *world.files[name]]
+        )
     if "interrupt" in features:
         files["raise.c"] = '#include "raise_interrupt.h"\n'
-    return Program(seed, features, files)
+    return files
 
 
 def _plain_pointer_readers(world: World) -> list[str]:
@@ -84,13 +102,13 @@ def _define_run(world: World) -> None:
     statements = [block(scope, 2, 4).text]
     for function in reversed(world.functions):
         callee = function.call.strip("(*").partition("(")[0].partition("[")[0]
-        if not _is_called(callee, [*world.main_file, *world.second_file, *statements]):
+        if not _is_called(callee, chain(*world.files.values(), statements)):
             text = call(scope, function, 0).text
             statements.append(f"mix({text});" if function.has_value else f"{text};")
     world.rng.shuffle(statements)
     digest = [f"mix((uint16_t){part});" for part in world.digest]
     locals_ = [f"uint16_t {name} = {world.literal('uint16_t')};", *scope.declarations]
-    world.main_file += [
+    world.files[MAIN] += [
         *("", "static void set_up(void)", "{", "sum = 0;", *world.set_up, "}"),
         *("", "static void digest(void)", "{", *digest, "}"),
         *("", "uint16_t run(void)", "{", *locals_, "set_up();", *statements, "digest();"),

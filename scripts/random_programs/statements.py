@@ -14,14 +14,26 @@ from scripts.random_programs.expressions import (
     unordered,
     value,
 )
-from scripts.random_programs.model import SUM, Code, Function, Maker, Scope, fill, join, lines
+from scripts.random_programs.features import PLAIN_POINTERS
+from scripts.random_programs.model import (
+    SUM,
+    Code,
+    Function,
+    Maker,
+    Scope,
+    World,
+    fill,
+    join,
+    lines,
+)
+from scripts.random_programs.objects import ROM_BANKS
 
 RAISE_INTERRUPT = "raise_interrupt()"
 
 
 def simple(scope: Scope, depth: int) -> Code:
     world = scope.world
-    everything = scope.in_main_file and set(world.places) <= set(scope.places)
+    everything = scope.sees_everything
     makers: dict[Maker, float] = {
         _update: 6,
         observe: 4,
@@ -44,10 +56,10 @@ def simple(scope: Scope, depth: int) -> Code:
 
 
 def observe(scope: Scope, depth: int) -> Code:
-    return _observed(scope, value(scope, depth))
+    return observed(scope, value(scope, depth))
 
 
-def _observed(scope: Scope, code: Code) -> Code:
+def observed(scope: Scope, code: Code) -> Code:
     """Make a value count in the program's result."""
     inline = not code.conflicts(SUM) and scope.world.chance(0.6)
     return join(f"sum += {code.text};" if inline else f"mix({code.text});", code, SUM)
@@ -60,7 +72,7 @@ def _update(scope: Scope, depth: int) -> Code:
 def _call(scope: Scope, depth: int) -> Code:
     function = scope.world.rng.choice(affordable(scope))
     code = call(scope, function, depth - 1)
-    return _observed(scope, code) if function.has_value else fill("@;", code)
+    return observed(scope, code) if function.has_value else fill("@;", code)
 
 
 def _handlers(scope: Scope) -> list[Function]:
@@ -71,7 +83,7 @@ def _interrupted(scope: Scope, depth: int) -> Code:
     """Two accesses to one place, which need no select between them if the handler restores."""
     place = scope.world.rng.choice(scope.places)
     lvalue = locate(scope, place, -1)
-    access = _observed(scope, join(f"(uint16_t){lvalue.text}", lvalue, Code("", place.storage)))
+    access = observed(scope, join(f"(uint16_t){lvalue.text}", lvalue, Code("", place.storage)))
     return lines([access, fill("@;", call(scope, _handlers(scope)[0], 0)), access])
 
 
@@ -106,7 +118,27 @@ def _local_initialisers(scope: Scope, depth: int) -> Code:
 
 
 def _manual_select(scope: Scope, depth: int) -> Code:
-    return Code(f"select{scope.world.rng.choice(['0', '1', '2', '3', '_rom0', '_rom1'])}();")
+    world = scope.world
+    which = world.rng.choice(["0", "1", "2", "3", "_rom0", "_rom1"])
+    return lines([Code(f"select{which}();"), *end_hand_select(world, in_rom="rom" in which)])
+
+
+def end_hand_select(world: World, *, in_rom: bool = False) -> list[Code]:
+    """A plain pointer sees a bank that was selected by hand, until an object is named."""
+    if world.features.isdisjoint(PLAIN_POINTERS):
+        return []
+    banks = ROM_BANKS if in_rom and "rom" in world.features else world.banks
+    return [touch(world, world.rng.choice(banks))]
+
+
+def touch(world: World, bank: str) -> Code:
+    """A statement, for any file, that names one object of `bank` and nothing else in a bank."""
+    place = next(place for place in world.places if place.bank == bank and place.shared)
+    form = world.rng.choice(["sum += @;", *["@++;", "@ ^= 6;"] * place.writable])
+    text = form.replace("@", place.template.replace("@", "1"))
+    return join(
+        text, SUM, Code("", place.storage, place.storage if place.writable else frozenset())
+    )
 
 
 def _assembly(scope: Scope, depth: int) -> Code:
