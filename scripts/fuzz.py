@@ -6,42 +6,45 @@ Exits with status 1 if one of our builds is wrong or refused.
 from __future__ import annotations
 
 import argparse
-import compileall
 import os
 import shlex
 import sys
 import tempfile
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
-import sdcc_pcsp
 from scripts.markdown_table import markdown_table
-from scripts.random_programs import FEATURES, Program, features_of, generate
-from scripts.random_programs.trial import Trial, Verdict, build, flags_for, judge, our_flags
-from scripts.rig import OURS, PORTS, STOCK, TARGETS, host_value
+from scripts.random_programs import FEATURES, FIRMWARE, Program, features_of, generate
+from scripts.random_programs.flags import flags_for, our_flags
+from scripts.random_programs.trial import Subject, Trial, Verdict, build, judge
+from scripts.rig import FORKED, PORTS, STOCK, TARGETS, host_value
 
 BUILDS = ("ours", "stock", "stock-saving", "flat")
 _STOCK_FLAGS = {"stock": [], "stock-saving": ["-DSAVING_SELECTORS"], "flat": ["-DFLAT"]}
+_FAULTS = (Verdict.WRONG, Verdict.REFUSED)
 _REPORT_EVERY = 25
 _SEEDS_PER_PROGRAM = 1000  # how far --with searches
 
-Counts = Counter[tuple[str, str, Verdict]]
+Results = dict[tuple[str, str], Verdict]  # of one program, by kind of build and port
 
 
 @dataclass(frozen=True)
 class Settings:
     ports: list[str]
     builds: list[str]
+    compiler: tuple[str, ...]
     our_flags: list[str]
     without: list[str]
     keep: Path
 
 
-def try_seed(seed: int, settings: Settings) -> Counts:
-    program, counts = generate(seed, settings.without), Counts()
+def try_seed(seed: int, settings: Settings) -> Results:
+    program, results = generate(seed, settings.without), Results()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         sources = program.write(folder)
@@ -51,13 +54,14 @@ def try_seed(seed: int, settings: Settings) -> Counts:
             for kind in sorted(settings.builds, key=BUILDS.index):
                 flags = _flags(kind, program, port, folder, settings)
                 attempt = build if sound and kind.startswith("stock") else judge
-                trial = attempt(port, sources, expected, OURS if kind == "ours" else STOCK, flags)
-                counts[kind, port, trial.verdict] += 1
+                cc = settings.compiler if kind == "ours" else STOCK
+                trial = attempt(Subject(port, sources, expected), cc, flags)
+                results[kind, port] = trial.verdict
                 if trial.verdict is Verdict.RIGHT:
                     sound = True
                 elif not kind.startswith("stock"):
                     _keep(kind, program, port, trial, settings)
-    return counts
+    return results
 
 
 def _flags(kind: str, program: Program, port: str, folder: Path, settings: Settings) -> list[str]:
@@ -72,17 +76,34 @@ def _keep(kind: str, program: Program, port: str, trial: Trial, settings: Settin
     flags = _flags(kind, program, port, folder, settings)
     again = shlex.join(["python", "-m", "scripts.rig", port, *sources, *flags])
     (folder / "report.txt").write_text(f"{again}\n\n{trial.detail}\n")
-    print(f"{trial.verdict}: {again}", file=sys.stderr, flush=True)
+    print(f"{trial.verdict}: {folder / 'report.txt'}", file=sys.stderr, flush=True)
 
 
-def _table(counts: Counts, settings: Settings) -> str:
+def _verdict_table(results: Iterable[Results], settings: Settings) -> str:
+    counts = Counter(item for each in results for item in each.items())
     header = ["Build", "Port", *(verdict.capitalize() for verdict in Verdict)]
     rows = (
-        [kind, port, *(counts[kind, port, verdict] for verdict in Verdict)]
+        [kind, port, *(counts[(kind, port), verdict] for verdict in Verdict)]
         for kind in settings.builds
         for port in settings.ports
     )
     return markdown_table(header, rows, labels=2)
+
+
+def _feature_report(results: dict[int, Results], settings: Settings) -> str:
+    """How many programs had each feature; for the habits of firmware, also how many failed."""
+    had, failed = Counter[str](), Counter[str]()
+    for seed, own in results.items():
+        had.update(features := features_of(seed, settings.without))
+        failed.update(features if _has_fault(own) else ())
+    rows = ([name, had[name], failed[name]] for name in FIRMWARE)
+    others = ", ".join(f"{name} {had[name]}" for name in FEATURES if name not in FIRMWARE)
+    table = markdown_table(["Feature", "Programs", "With a fault of ours"], rows, labels=1)
+    return f"{table}\n\nOther features: {others}"
+
+
+def _has_fault(results: Results) -> bool:
+    return any(kind == "ours" and verdict in _FAULTS for (kind, _), verdict in results.items())
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -93,41 +114,42 @@ def _parser() -> argparse.ArgumentParser:
     add("--ports", nargs="+", choices=PORTS, default=TARGETS)
     add("--builds", nargs="+", choices=BUILDS, default=["ours"], help="flat tries SDCC itself")
     add("--flags", default="", help="more flags for our builds, as --flags='--pcsp-...'")
-    add("--without", nargs="+", choices=FEATURES, default=[], metavar="FEATURE")
-    add(
-        "--with",
-        nargs="+",
-        choices=FEATURES,
-        default=[],
-        metavar="FEATURE",
-        dest="wanted",
-        help="pass over the seeds that lack one of these",
-    )
+    add("--compiler", default="", metavar="COMMAND", help="another sdcc-pcsp to try")
+    features = partial(add, nargs="+", default=[], metavar="FEATURE")
+    features("--without", choices=(*FEATURES, "firmware"), help="`firmware` is all of its habits")
+    features("--with", choices=FEATURES, dest="wanted", help="pass over the seeds that lack one")
     add("--jobs", type=int, default=os.cpu_count())
     add("--keep", type=Path, default=Path("build/fuzz"), help="folder for the programs that fail")
     return parser
 
 
-def main() -> None:
-    args = _parser().parse_args()
-    settings = Settings(args.ports, args.builds, shlex.split(args.flags), args.without, args.keep)
-    # Where Python is told to write no bytecode, that would be half the cost of each compile.
-    compileall.compile_dir(Path(sdcc_pcsp.__file__).parent, quiet=1)
+def _settings(args: argparse.Namespace) -> Settings:
+    without = [*args.without, *(FIRMWARE if "firmware" in args.without else ())]
+    without += ["timer"] * (not all(PORTS[port].timer for port in args.ports))
+    compiler = tuple(shlex.split(args.compiler)) or FORKED
+    return Settings(args.ports, args.builds, compiler, shlex.split(args.flags), without, args.keep)
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    args = _parser().parse_args(argv)
+    settings = _settings(args)
     candidates = range(args.first, args.first + args.count * _SEEDS_PER_PROGRAM)
-    fitting = (s for s in candidates if {*args.wanted} <= features_of(s, args.without))
+    fitting = (s for s in candidates if {*args.wanted} <= features_of(s, settings.without))
     seeds = list(islice(fitting, args.count))
     if len(seeds) < args.count:
         raise SystemExit(f"too few programs have all of {' '.join(args.wanted)}")
-    counts = Counts()
-    with ThreadPoolExecutor(args.jobs) as pool:
-        for done, result in enumerate(pool.map(lambda seed: try_seed(seed, settings), seeds), 1):
-            counts += result
-            if done % _REPORT_EVERY == 0 and done < len(seeds):
-                heading = f"After {done} of {len(seeds)} programs, from seed {args.first}:"
-                print(heading, _table(counts, settings), "", sep="\n", file=sys.stderr, flush=True)
-    print(_table(counts, settings))
-    faults = (Verdict.WRONG, Verdict.REFUSED)
-    if any(counts["ours", port, fault] for port in settings.ports for fault in faults):
+    results: dict[int, Results] = {}
+    with ProcessPoolExecutor(args.jobs) as pool:
+        for seed, own in zip(seeds, pool.map(partial(try_seed, settings=settings), seeds)):
+            results[seed] = own
+            if len(results) % _REPORT_EVERY == 0 and len(results) < len(seeds):
+                heading = f"After {len(results)} of {len(seeds)} programs, from seed {args.first}:"
+                table = _verdict_table(results.values(), settings)
+                print(heading, table, "", sep="\n", file=sys.stderr, flush=True)
+    print(
+        _feature_report(results, settings), _verdict_table(results.values(), settings), sep="\n\n"
+    )
+    if any(map(_has_fault, results.values())):
         raise SystemExit(f"the programs that failed are in {settings.keep}")
 
 

@@ -22,10 +22,15 @@ _LANGUAGE = tuple(
 _LANGUAGE_CHANCE = 0.3
 
 PLAIN_POINTERS = ("kept_pointer", "passed_pointer", "lent_pointer", "foreign_pointer", "library")
+_SAVES = ("saved_bank", "shadow", "lazy_selector", "getter")
 # The habits of firmware, each with its chance. They have a generator of their own, so that a seed
 # gives the same program without them as if they did not exist.
-FIRMWARE = dict.fromkeys(PLAIN_POINTERS, 0.22) | {
-    "more_files": 0.2,
+FIRMWARE = {
+    **dict.fromkeys(PLAIN_POINTERS, 0.2),
+    "more_files": 0.12,
+    **dict.fromkeys(_SAVES, 0.11),
+    "timer": 0.2,
+    "managed": 0.17,
 }
 FEATURES = (*_LANGUAGE, *FIRMWARE)
 
@@ -37,7 +42,22 @@ _IMPLIED = {
     "kept_pointer": "struct",
     "foreign_pointer": "second_file",
     "more_files": "second_file",
+    "shadow": "saved_bank",
+    "lazy_selector": "shadow saved_bank initialised",
+    "getter": "saved_bank",
 }
+
+# What a valid program cannot have beside a feature. The earlier of two that clash stays.
+_EXCLUDED = {
+    # A managed window follows no pointers, and has no selectors or start-up code.
+    "managed": f"{' '.join((*PLAIN_POINTERS, *_SAVES))} pointer pointer_argument pointer_result"
+    " plain_pointer manual_select assembly shared_selector initialised",
+    # It would select behind the shadow's back.
+    "lazy_selector": "assembly",
+}
+
+# With these, the model lets an interrupt handler put the bank back.
+RESTORING_HANDLERS = frozenset({"interrupt", "managed"})
 
 # These call SDCC's library, which is installed for the default calling convention only.
 NEED_LIBRARY = frozenset(
@@ -49,5 +69,8 @@ def draw_features(rng: Random, seed: int, without: Iterable[str]) -> frozenset[s
     unwanted, habits = {*without}, Random(f"{seed} firmware")
     drawn = {name for name in _LANGUAGE if rng.random() < _LANGUAGE_CHANCE}
     drawn |= {name for name, chance in FIRMWARE.items() if habits.random() < chance} - unwanted
+    for name, excluded in _EXCLUDED.items():
+        unwanted.update(excluded.split() if name in drawn - unwanted else ())
+    drawn -= unwanted & FIRMWARE.keys()
     drawn.update(*[_IMPLIED.get(name, "").split() for name in drawn])
     return frozenset(drawn - unwanted)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from scripts.random_programs import library, plain_pointers, pointer_calls
+from scripts.random_programs import critical, library, managed, plain_pointers, pointer_calls, saves
 from scripts.random_programs.control import block
 from scripts.random_programs.definitions import (
     define,
@@ -48,6 +48,9 @@ def define_functions(world: World) -> None:
         "lent_pointer": pointer_calls.lending,
         "foreign_pointer": pointer_calls.across_files,
         "library": library.with_library_calls,
+        "saved_bank": saves.with_saved_banks,
+        "timer": critical.under_a_timer,
+        "managed": managed.selecting_by_hand,
     }
     makers = [maker for feature, maker in special.items() if feature in world.features]
     makers += [_helper] * max(1, 3 - len(makers))

@@ -97,7 +97,11 @@ class Function:
 
 @dataclass
 class World:
-    """The program being written. The last four fields are its text."""
+    """The program being written. The fields from `files` on are its text.
+
+    `paged` has the names in each bank of a managed window. Every file begins with the `preamble`,
+    and a small file has nothing else but its own lines.
+    """
 
     rng: Random
     features: frozenset[str]
@@ -109,7 +113,11 @@ class World:
     pointers: list[Pointer] = field(default_factory=list)
     functions: list[Function] = field(default_factory=list)
     names: int = 0
+    shadow: str = ""
+    paged: dict[int, list[str]] = field(default_factory=dict)
     files: dict[str, list[str]] = field(default_factory=lambda: {MAIN: []})
+    small_files: dict[str, list[str]] = field(default_factory=dict)
+    preamble: list[str] = field(default_factory=list)
     externs: list[str] = field(default_factory=list)
     set_up: list[str] = field(default_factory=list)
     digest: list[str] = field(default_factory=list)

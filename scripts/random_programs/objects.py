@@ -55,6 +55,10 @@ def is_rom(bank: str) -> bool:
     return bank.startswith("R")
 
 
+def number_of(bank: str) -> int:
+    return int(bank[1])
+
+
 def declare(
     world: World,
     bank: str,
@@ -72,18 +76,22 @@ def declare(
     """
     storage = "static " if world.chance(0.3) and not exposed else ""
     qualifiers, ending = bank, ""
+    is_paged = "managed" in world.features and bank in world.banks
     if is_rom(bank) or world.chance(world.weight("initialised", 0.5)):
         ending = " = " + initialiser.replace("@", "%s") % tuple(values.values())
     else:
         world.set_up += [f"{part} = {value};" for part, value in values.items()]
-        if bank != UNBANKED and world.chance(world.weight("at", 0.4)) and not exposed:
+        if is_paged:
+            qualifiers += f" AT({0x800 + 32 * sum(map(len, world.paged.values())):#x})"
+            world.paged.setdefault(number_of(bank), []).append(declarator.partition("[")[0])
+        elif bank != UNBANKED and world.chance(world.weight("at", 0.4)) and not exposed:
             qualifiers += f" AT({0x800 + 16 * world.names:#x})"
     if not is_rom(bank):
         world.digest += values
         if world.chance(world.weight("volatile", 0.4)) and not (exposed and "[" in declarator):
             qualifiers += " volatile"
     declaration = f"{qualifiers} {kind} {declarator}"
-    shared = not storage and "AT(" not in qualifiers
+    shared = not storage and (is_paged or "AT(" not in qualifiers)
     home = world.any_file() if shared and "more_files" in world.features else MAIN
     world.files[home].append(f"{storage}{declaration}{ending};")
     if home != MAIN:

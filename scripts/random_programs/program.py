@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -16,9 +16,17 @@ from scripts.random_programs.functions import define_functions
 from scripts.random_programs.model import MAIN, World
 from scripts.random_programs.objects import TYPES, declare_objects
 from scripts.random_programs.plain_pointers import declare_kept_pointers
+from scripts.random_programs.saves import declare_shadow
 
 _OTHER_FILES = ("second.c", "third.c", "fourth.c")
 _INCLUDES = ["#include <setjmp.h>", "#include <stdarg.h>", '#include "board.h"', ""]
+_DIRECTIVES = {
+    "shared_selector": "#define TWIN_SPACE",
+    "shadow": "#define OWN_SELECTORS",
+    "managed": "#define PAGED_RAM",
+    "library": "#include <string.h>",
+    "timer": '#include "board_timer.h"',
+}
 # SDCC moves code to before a loop even if the loop has a second way in.
 _NO_LOOP_OPTIMISATION = ["#pragma noinvariant", "#pragma noinduction"]
 # Multiplying by 5 loses nothing, so a wrong value that reaches the sum stays in it.
@@ -31,6 +39,8 @@ class Program:
     seed: int
     features: frozenset[str]
     files: Mapping[str, str]
+    shadow: str  # the variable in which the selectors keep the RAM bank, if they do
+    paged: Mapping[int, Sequence[str]]  # the objects in each bank of a managed window
 
     @property
     def needs_library(self) -> bool:
@@ -57,6 +67,8 @@ def generate(seed: int, without: Iterable[str] = ()) -> Program:
     if "second_file" in features:
         count = rng.randint(2, 3) if "more_files" in features else 1
         world.files |= {name: [] for name in _OTHER_FILES[:count]}
+    if "shadow" in features:
+        declare_shadow(world)
     declare_objects(world)
     if "kept_pointer" in features:
         declare_kept_pointers(world)
@@ -65,17 +77,15 @@ def generate(seed: int, without: Iterable[str] = ()) -> Program:
     world.main_file.extend(_plain_pointer_readers(world))
     define_functions(world)
     _define_run(world)
-    return Program(seed, features, _texts(world, seed))
+    return Program(seed, features, _texts(world, seed), world.shadow, world.paged)
 
 
 def _texts(world: World, seed: int) -> dict[str, str]:
     features = world.features
     types = [f"{name} {members};" for name, members in TYPES.items()]
     opening = [f"/* Random program {seed}: {' '.join(sorted(features))} */", *_INCLUDES, *types]
-    if "library" in features:
-        opening.insert(1, "#include <string.h>")
-    if "shared_selector" in features:
-        opening.insert(1, "#define TWIN_SPACE")
+    opening[1:1] = [line for feature, line in _DIRECTIVES.items() if feature in features]
+    opening += world.preamble
     if features & {"goto_in", "case_in_loop"}:
         opening += _NO_LOOP_OPTIMISATION
     files = {MAIN: _layout([*opening, "uint16_t sum;", *world.main_file])}
@@ -83,6 +93,7 @@ def _texts(world: World, seed: int) -> dict[str, str]:
         files[name] = _layout(
             [*opening, "extern uint16_t sum;", *world.externs, *world.files[name]]
         )
+    files |= {name: _layout([*opening, *own]) for name, own in world.small_files.items()}
     if "interrupt" in features:
         files["raise.c"] = '#include "raise_interrupt.h"\n'
     return files

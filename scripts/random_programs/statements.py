@@ -125,7 +125,7 @@ def _manual_select(scope: Scope, depth: int) -> Code:
 
 def end_hand_select(world: World, *, in_rom: bool = False) -> list[Code]:
     """A plain pointer sees a bank that was selected by hand, until an object is named."""
-    if world.features.isdisjoint(PLAIN_POINTERS):
+    if world.features.isdisjoint({*PLAIN_POINTERS, "saved_bank"}):
         return []
     banks = ROM_BANKS if in_rom and "rom" in world.features else world.banks
     return [touch(world, world.rng.choice(banks))]

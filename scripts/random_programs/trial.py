@@ -1,27 +1,27 @@
-"""Build one random program one way, and judge it against the host's value."""
+"""Build one program one way, judge it against the host's value, and say whose fault a failure is."""
 
 from __future__ import annotations
 
+import re
+import tempfile
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
-from random import Random
 from typing import NamedTuple
 
-from scripts.random_programs.program import Program
-from scripts.rig import STOCK, WHOLE_PROGRAM, BuildError, measure, model_flags
+from scripts.random_programs.emitted import write_emitted
+from scripts.rig import BOARD, STOCK, BuildError, host_value, measure
+from sdcc_pcsp.errors import PcspError
 
-_GOALS = [[], ["--opt-code-size"], ["--opt-code-speed"]]
-_SELECTORS = [[], [], ["-DSAVING_SELECTORS"], ["-DPRESERVING_SELECTORS"], ["-DVISIBLE_SELECTORS"]]
-_MCS51_MODELS = ["", "", "--model-medium", "--model-large", "--stack-auto"]
-_MCS51_MODELS += ["--model-large --stack-auto"]
+_COMPLAINT = re.compile(r"error \d+|ASlink-\w+-\D*|Internal Error|Caught signal \d+", re.I)
+_CRASH = re.compile(r"Internal Error|Caught signal|error 9:", re.I)
 
 
 class Verdict(StrEnum):
     RIGHT = "right"
     WRONG = "wrong"
     REFUSED = "refused"
-    SET_ASIDE = "set aside"  # SDCC gets the program wrong even without banks
+    SET_ASIDE = "set aside"  # shown to be a fault of SDCC that has nothing to do with banks
 
 
 class Trial(NamedTuple):
@@ -29,52 +29,64 @@ class Trial(NamedTuple):
     detail: str = ""
 
 
-class Flags(NamedTuple):
-    compiler: list[str]
-    selectors: list[str]
+class Subject(NamedTuple):
+    """A program on a port, and the value that the host's compiler gives it."""
+
+    port: str
+    sources: Sequence[Path]
+    expected: int
 
 
-def flags_for(program: Program, port: str) -> Flags:
-    rng = Random(f"{program.seed} {port}")
-    goal, selectors = rng.choice(_GOALS), rng.choice(_SELECTORS)
-    if port == "mcs51":
-        convention = rng.choice(_MCS51_MODELS).split()
-    elif program.needs_library or rng.random() < 0.4:
-        convention = []
-    else:
-        convention = ["--stack-auto"] if port in ("hc08", "s08") else ["--sdcccall", "0"]
-    return Flags([*goal, *convention], selectors)
-
-
-def our_flags(program: Program, port: str, folder: Path) -> list[str]:
-    """All the flags of our build. A bank model, if there is one, is written into `folder`."""
-    features, (compiler, selectors) = program.features, flags_for(program, port)
-    flags = [*compiler, *selectors, *[WHOLE_PROGRAM] * ("whole_program" in features)]
-    if features & {"windows", "interrupt"}:
-        registers, readable = "registers" in features, "interrupt" in features
-        flags += model_flags(port, folder, registers=registers, readable=readable)
-    return flags
-
-
-def judge(
-    port: str, sources: Sequence[Path], expected: int, cc: Sequence[str], flags: Sequence[str]
-) -> Trial:
-    """A build that fails is set aside if SDCC fails on the same program without banks."""
-    trial = build(port, sources, expected, cc, flags)
-    if trial.verdict is Verdict.RIGHT:
-        return trial
-    flat_flags = [*(flag for flag in flags if not flag.startswith("--pcsp-")), "-DFLAT"]
-    flat = build(port, sources, expected, STOCK, flat_flags)
-    return trial if flat.verdict is Verdict.RIGHT else Trial(Verdict.SET_ASIDE, flat.detail)
-
-
-def build(
-    port: str, sources: Sequence[Path], expected: int, cc: Sequence[str], flags: Sequence[str]
-) -> Trial:
+def build(subject: Subject, cc: Sequence[str], flags: Sequence[str]) -> Trial:
     try:
-        value = measure(port, sources, cc, flags).value
+        value = measure(subject.port, subject.sources, cc, flags).value
     except BuildError as error:
         return Trial(Verdict.REFUSED, str(error))
-    if value != expected:
-        return Trial(Verdict.WRONG, f"the value is {value}, and the host's is {expected}")
+    if value != subject.expected:
+        return Trial(Verdict.WRONG, f"the value is {value}, and the host's is {subject.expected}")
     return Trial(Verdict.RIGHT)
+
+
+def judge(subject: Subject, cc: Sequence[str], flags: Sequence[str]) -> Trial:
+    """A failure is set aside only on evidence. That SDCC fails without banks too is not enough."""
+    trial = build(subject, cc, flags)
+    if trial.verdict is Verdict.RIGHT:
+        return trial
+    stock_flags = [flag for flag in flags if not flag.startswith("--pcsp-")]
+    flat = build(subject, STOCK, [*stock_flags, "-DFLAT"])
+    if _fail_alike(trial, flat):
+        return Trial(Verdict.SET_ASIDE, f"stock SDCC does the same without banks: {flat.detail}")
+    if cc == STOCK:
+        return trial if flat.verdict is Verdict.RIGHT else Trial(Verdict.SET_ASIDE, flat.detail)
+    if trial.verdict is Verdict.REFUSED and not _CRASH.search(trial.detail):
+        return trial
+    return _judge_emitted(subject, trial, flags, stock_flags)
+
+
+def _fail_alike(one: Trial, other: Trial) -> bool:
+    """With the same complaint of SDCC's, or the same value. Any fault can keep one from coming."""
+    if one.verdict is other.verdict is Verdict.REFUSED:
+        return bool({*_COMPLAINT.findall(one.detail)} & {*_COMPLAINT.findall(other.detail)})
+    return one == other and "is None" not in one.detail
+
+
+def _judge_emitted(
+    subject: Subject, trial: Trial, flags: Sequence[str], stock_flags: Sequence[str]
+) -> Trial:
+    """Any rewrite moves SDCC's faults, so try the C that we emit, with no banks under it."""
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            files = write_emitted(
+                subject.port, subject.sources, [f"-I{BOARD}", *flags], Path(folder)
+            )
+            on_the_host = host_value(files[1])
+        except (PcspError, BuildError) as error:
+            return trial._replace(detail=f"{trial.detail}\nour C did not run on the host: {error}")
+        if on_the_host != subject.expected:
+            return trial._replace(detail=f"{trial.detail}\nour C gives {on_the_host} on the host")
+        stock = build(subject._replace(sources=files[0]), STOCK, stock_flags)
+    if stock.verdict is trial.verdict is Verdict.WRONG or _fail_alike(trial, stock):
+        evidence = "our C is right on the host, but not from stock SDCC, even without banks"
+        return Trial(Verdict.SET_ASIDE, f"{trial.detail}\n{evidence}: {stock.detail}")
+    evidence = f"our C is right on the host, and {stock.verdict} from stock SDCC without banks"
+    return trial._replace(detail=f"{trial.detail}\n{evidence}\n{stock.detail}")

@@ -2,12 +2,14 @@
 
 from scripts.rig.build import OURS, STOCK, WHOLE_PROGRAM, Outcome, measure
 from scripts.rig.commands import BuildError
+from scripts.rig.forked import FORKED
 from scripts.rig.host import host_value
 from scripts.rig.model import model_flags
 from scripts.rig.ports import BOARD, PORTS, TARGETS, TESTDATA
 
 __all__ = [
     "BOARD",
+    "FORKED",
     "OURS",
     "PORTS",
     "STOCK",

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scripts.rig.commands import call
-from scripts.rig.objects import areas, code_bytes, count_selects, without_data
+from scripts.rig.objects import areas, code_bytes, count_selects, defines, without_data
 from scripts.rig.ports import BOARD, PORTS, ROM_BANKS
 from scripts.rig.simulate import simulate
+from scripts.rig.timer import HANDLER, timer_commands
 
 STOCK = ("sdcc",)
 OURS = (sys.executable, "-m", "sdcc_pcsp")
@@ -40,16 +41,28 @@ def measure(
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
         if WHOLE_PROGRAM in flags:
-            others = [flag for flag in flags if flag != WHOLE_PROGRAM]
-            files = [str(Path(source).resolve()) for source in sources]
-            call([*cc, "summarise", *common, *others, *files, "-o", "summary.json"], work)
+            summarise(port, sources, [*common[1:], *flags], work, cc)
         objects = [work / f"{n}_{Path(source).stem}.rel" for n, source in enumerate(sources)]
         for source, rel in zip(sources, objects, strict=True):
             call([*cc, *common, *flags, "-c", str(Path(source).resolve()), "-o", rel.name], work)
         stock_flags = (*common, *(flag for flag in flags if not flag.startswith("--pcsp-")))
+        timed = defines(objects, HANDLER)
+        stock_flags += ("-DTIMER",) * timed
         image = _link(port, objects, stock_flags, work / "image.ihx")
-        value, ticks = simulate(PORTS[port], image, _rom_images(port, objects, stock_flags, work))
+        devices = timer_commands(PORTS[port], image) if timed else []
+        roms = _rom_images(port, objects, stock_flags, work)
+        value, ticks = simulate(PORTS[port], image, roms, devices)
         return Outcome(value, code_bytes(objects), ticks, count_selects(objects))
+
+
+def summarise(
+    port: str, sources: Sequence[Path], flags: Sequence[str], folder: Path, cc: Sequence[str] = OURS
+) -> Path:
+    """Write the summary that WHOLE_PROGRAM names into `folder`."""
+    others = [flag for flag in flags if flag != WHOLE_PROGRAM]
+    files = [str(Path(source).resolve()) for source in sources]
+    call([*cc, "summarise", f"-m{port}", *others, *files, "-o", "summary.json"], folder)
+    return folder / "summary.json"
 
 
 def _link(port: str, objects: Sequence[Path], flags: tuple[str, ...], image: Path) -> Path:

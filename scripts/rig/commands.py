@@ -7,6 +7,8 @@ import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
+from scripts.rig.forked import FORKED, run_forked
+
 TIMEOUT_SECONDS = 300
 
 
@@ -16,8 +18,18 @@ class BuildError(Exception):
 
 def call(command: Sequence[str], cwd: Path, stdin: str = "") -> str:
     """Return what `command` writes to its standard output."""
+    if command[0] in FORKED:
+        done = run_forked(command[1:], cwd, TIMEOUT_SECONDS)
+    else:
+        done = _run(command, cwd, stdin)
+    if done.returncode:
+        raise BuildError(f"{shlex.join(command)}\n{done.stdout}{done.stderr}")
+    return done.stdout
+
+
+def _run(command: Sequence[str], cwd: Path, stdin: str) -> subprocess.CompletedProcess[str]:
     try:
-        done = subprocess.run(
+        return subprocess.run(
             command,
             cwd=cwd,
             input=stdin,
@@ -28,6 +40,3 @@ def call(command: Sequence[str], cwd: Path, stdin: str = "") -> str:
         )
     except subprocess.TimeoutExpired:
         raise BuildError(f"{shlex.join(command)}\nno answer in {TIMEOUT_SECONDS} s") from None
-    if done.returncode:
-        raise BuildError(f"{shlex.join(command)}\n{done.stdout}{done.stderr}")
-    return done.stdout

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 # Constants and initial values count too: ports differ in which of them share the code's area,
@@ -12,6 +12,7 @@ _IN_ROM = re.compile(r"_?(CODE|CSEG|GSINIT|HOME|CONST|XINIT|INITIALIZER|rom\d)")
 _SELECT = re.compile(
     r"^\s+(?:[al]?call|[als]?jmp|jp|jr|jsr|bsr|bra)\s+(?:\w+\s*,\s*)?\w*_select(?:_rom)?\d\b", re.M
 )
+_DATA_RECORD = 0
 
 
 def areas(objects: Iterable[Path]) -> list[tuple[str, int]]:
@@ -21,6 +22,18 @@ def areas(objects: Iterable[Path]) -> list[tuple[str, int]]:
         for rel in objects
         for name, size in re.findall(r"^A (\S+) size ([0-9A-F]+)", rel.read_text("latin-1"), re.M)
     ]
+
+
+def records(image: Path) -> Iterator[tuple[int, bytes]]:
+    """The address and the bytes of each data record in an Intel hex image."""
+    for record in image.read_text().split():
+        fields = bytes.fromhex(record[1:])
+        if fields[3] == _DATA_RECORD:
+            yield int.from_bytes(fields[1:3]), fields[4:-1]
+
+
+def defines(objects: Iterable[Path], symbol: str) -> bool:
+    return any(f"\nS {symbol} Def" in rel.read_text("latin-1") for rel in objects)
 
 
 def code_bytes(objects: Iterable[Path]) -> int:

@@ -30,6 +30,7 @@ class Port:
     ram_window: int = 0x5000
     rom_window: int = 0x6000
     registers: int = 0x7000
+    timer: str = ""  # the kind of processor, for timer.py; empty if the board has no timer
 
     def bank_addresses(self) -> dict[str, int]:
         """Where the linker is to put each bank's area."""
@@ -42,10 +43,10 @@ class Port:
 _HC08_LINK = ("--out-fmt-ihx", "--stack-loc", "0x4fff")
 
 PORTS = {
-    "z80": Port(simulator("ucsim_z80"), "_"),
-    "hc08": Port(simulator("ucsim_m68hc08"), link_flags=_HC08_LINK),
-    "mcs51": Port(simulator("ucsim_51"), ram="xram"),
-    "s08": Port(simulator("ucsim_m68hc08", "HCS08"), link_flags=_HC08_LINK),
+    "z80": Port(simulator("ucsim_z80"), "_", timer="z80"),
+    "hc08": Port(simulator("ucsim_m68hc08"), link_flags=_HC08_LINK, timer="hc08"),
+    "mcs51": Port(simulator("ucsim_51"), ram="xram", timer="mcs51"),
+    "s08": Port(simulator("ucsim_m68hc08", "HCS08"), link_flags=_HC08_LINK, timer="hc08"),
     "sm83": Port(
         simulator("ucsim_z80", "LR35902"),
         "_",

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scripts.rig.commands import BuildError, call
+from scripts.rig.objects import records
 from scripts.rig.ports import RAM_BANKS, ROM_BANKS, WINDOW_SIZE, Port
 
 MAX_INSTRUCTIONS = 3_000_000
+MAX_TIMED_INSTRUCTIONS = 100_000  # a device that is made of breakpoints slows the simulator
 _FINISHED = "01"
-_DATA_RECORD = 0
 
 
 class Run(NamedTuple):
@@ -20,10 +21,13 @@ class Run(NamedTuple):
     ticks: int
 
 
-def simulate(port: Port, image: Path, roms: Sequence[Path] = ()) -> Run:
+def simulate(
+    port: Port, image: Path, roms: Sequence[Path] = (), devices: Sequence[str] = ()
+) -> Run:
     """Run an Intel hex image; the value is None if run() never returns.
 
-    ROM bank n holds what the image `roms[n]` has in the ROM window.
+    ROM bank n holds what the image `roms[n]` has in the ROM window. The commands in `devices` run
+    first.
 
     Ticks count from the start of main(). Start-up code clears unbanked memory only, so counting
     it would charge the build without banks for work that the banked builds skip.
@@ -36,11 +40,14 @@ def simulate(port: Port, image: Path, roms: Sequence[Path] = ()) -> Run:
         f"set memory {port.ram} {port.registers} {RAM_BANKS - 1} {ROM_BANKS - 1} 0 0 0",
         "set error stack off",
         f"break {port.ram} w {phase}",
-        *(f"step {MAX_INSTRUCTIONS}", "state") * 2,
+        *(f"step {MAX_TIMED_INSTRUCTIONS if devices else MAX_INSTRUCTIONS}", "state") * 2,
         f"dump /h {port.ram} {result} {phase}",
         "quit",
     ]
-    text = call([*port.simulator, image.name], image.parent, "\n".join(script) + "\n")
+    # ucsim reads a file several times faster than its standard input.
+    image.with_suffix(".devices").write_text("".join(f"{line}\n" for line in devices))
+    command = [*port.simulator, "-C", f"{image.stem}.devices", image.name]
+    text = call(command, image.parent, "\n".join(script) + "\n")
     reports = re.findall(rf"^0x0*{result:x}\s+(\w\w) (\w\w) (\w\w)", text, re.M)
     clocks = re.findall(r"since last reset.*\((\d+) clks\)", text)
     if not reports or len(clocks) != 2:
@@ -61,8 +68,6 @@ def _window(chip: str, port: Port, register: int, space: str, start: int, banks:
 
 
 def _load_rom(port: Port, bank: int, image: Path) -> Iterator[str]:
-    for record in image.read_text().split():
-        fields = bytes.fromhex(record[1:])
-        offset, kind, data = int.from_bytes(fields[1:3]) - port.rom_window, fields[3], fields[4:-1]
-        if kind == _DATA_RECORD and 0 <= offset < WINDOW_SIZE:
+    for address, data in records(image):
+        if 0 <= (offset := address - port.rom_window) < WINDOW_SIZE:
             yield f"set memory rom_banks {bank * WINDOW_SIZE + offset} {' '.join(map(str, data))}"

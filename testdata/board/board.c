@@ -38,9 +38,29 @@ DEFINE(select_rom1, 1, 1)
 __sfr __at(0xb1) PSBANK;
 #endif
 
+#ifdef TIMER
+#include "board_timer.h"
+#ifdef __SDCC_mcs51
+/* Timer 0, reloading itself. */
+void start_timer(uint8_t period) { TMOD = 2; TL0 = TH0 = -period; ET0 = 1; TR0 = 1; }
+void stop_timer(void) { TR0 = 0; TF0 = 0; }
+void expire_timer(void) { start_timer(1); while (!TF0) {} TR0 = 0; }
+#else
+/* ucsim has no timer for these processors. scripts/rig/timer.py gives it this one. */
+#define COUNT (*(volatile uint8_t *)(REGISTERS + 5))
+#define RELOAD (*(volatile uint8_t *)(REGISTERS + 6))
+void start_timer(uint8_t period) { RELOAD = period + 1; COUNT = period; }
+void stop_timer(void) { RELOAD = 0; COUNT = 0; }
+void expire_timer(void) { RELOAD = 0; COUNT = 1; }
+#endif
+#endif
+
 void main(void)
 {
     uint16_t value;
+#ifdef TIMER
+    ENABLE_INTERRUPTS();
+#endif
     PHASE = STARTED;
     value = run();
     RESULT[0] = value >> 8;

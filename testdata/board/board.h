@@ -7,7 +7,9 @@
    -DSAVING_SELECTORS      selectors keep every register, and do not say so
    -DPRESERVING_SELECTORS  selectors declare __preserves_regs (the z80 family; elsewhere plain)
    -DVISIBLE_SELECTORS     selectors are defined here, in the program's own translation unit
-   -DTWIN_SPACE            T0 is a second space in bank 0, with the same selector */
+   -DTWIN_SPACE            T0 is a second space in bank 0, with the same selector
+   -DOWN_SELECTORS         the RAM banks' selectors are map0() to map3(), which the program defines
+   -DPAGED_RAM             the RAM banks are no named spaces; AT() and a model put objects in them */
 #ifndef BOARD_H
 #define BOARD_H
 #include <stdint.h>
@@ -40,8 +42,21 @@
 #endif
 
 /* Each register reads back the number of the bank that is selected. */
+#ifdef __SDCC
 #define RAM_BANK (*(volatile FAR uint8_t *)REGISTERS)
 #define ROM_BANK (*(volatile FAR uint8_t *)(REGISTERS + 1))
+#else
+extern volatile uint8_t address_space[0x10000];
+#define RAM_BANK address_space[REGISTERS]
+#define ROM_BANK address_space[REGISTERS + 1]
+#endif
+
+/* A reading of the bank in force. Without banks, it is the bank that the program expects. */
+#ifdef FLAT
+#define SEEN(reading, expected) (expected)
+#else
+#define SEEN(reading, expected) (reading)
+#endif
 
 #if defined PRESERVING_SELECTORS && defined __SDCC_sm83
 #define PRESERVES __preserves_regs(b, c, d, e, h, l)
@@ -57,29 +72,32 @@
 #define SELECTOR(name, reg, n) void name(void);
 #endif
 
+#ifdef OWN_SELECTORS
+#define select0 map0
+#define select1 map1
+#define select2 map2
+#define select3 map3
+void map0(void), map1(void), map2(void), map3(void);
+#elif !defined PAGED_RAM
 SELECTOR(select0, RAM_BANK, 0)
 SELECTOR(select1, RAM_BANK, 1)
 SELECTOR(select2, RAM_BANK, 2)
 SELECTOR(select3, RAM_BANK, 3)
+#endif
 SELECTOR(select_rom0, ROM_BANK, 0)
 SELECTOR(select_rom1, ROM_BANK, 1)
 
-#ifdef FLAT
+#if defined FLAT || defined PAGED_RAM
 #define B0 FAR
 #define B1 FAR
 #define B2 FAR
 #define B3 FAR
 #define T0 FAR
-#define R0 const CODE
-#define R1 const CODE
-#define AT(offset)
 #else
 __addressmod select0 bank0;
 __addressmod select1 bank1;
 __addressmod select2 bank2;
 __addressmod select3 bank3;
-__addressmod select_rom0 const rom0;
-__addressmod select_rom1 const rom1;
 #ifdef TWIN_SPACE
 __addressmod select0 twin0;
 #define T0 twin0 FAR
@@ -88,6 +106,15 @@ __addressmod select0 twin0;
 #define B1 bank1 FAR
 #define B2 bank2 FAR
 #define B3 bank3 FAR
+#endif
+
+#ifdef FLAT
+#define R0 const CODE
+#define R1 const CODE
+#define AT(offset)
+#else
+__addressmod select_rom0 const rom0;
+__addressmod select_rom1 const rom1;
 #define R0 rom0 const CODE
 #define R1 rom1 const CODE
 /* The linker fills a bank from offset 0 and knows nothing of these, so use 0x800 to 0xfff. */

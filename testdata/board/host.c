@@ -2,12 +2,20 @@
 #include <stdio.h>
 #include "board.h"
 
-void select0(void) {}
-void select1(void) {}
-void select2(void) {}
-void select3(void) {}
-void select_rom0(void) {}
-void select_rom1(void) {}
+volatile uint8_t address_space[0x10000];
+
+void select0(void) { RAM_BANK = 0; }
+void select1(void) { RAM_BANK = 1; }
+void select2(void) { RAM_BANK = 2; }
+void select3(void) { RAM_BANK = 3; }
+void select_rom0(void) { ROM_BANK = 0; }
+void select_rom1(void) { ROM_BANK = 1; }
+
+/* The timer of board_timer.h fires once, as soon as it is started. */
+__attribute__((weak)) void on_timer(void) {}
+void start_timer(uint8_t period) { (void)period; on_timer(); }
+void expire_timer(void) { on_timer(); }
+void stop_timer(void) {}
 
 int main(void)
 {
