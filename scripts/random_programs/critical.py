@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from scripts.random_programs.control import block
 from scripts.random_programs.definitions import define, linkage, procedure, scope_in
+from scripts.random_programs.expressions import condition
 from scripts.random_programs.features import RESTORING_HANDLERS
 from scripts.random_programs.model import SUM, Code, Scope, World, fill, join, lines
 from scripts.random_programs.objects import declare, number_of
@@ -59,7 +60,10 @@ def _section(scope: Scope, bank: str, opening: str) -> Code:
     """Accesses with interrupts off, of which the first and the last are to `bank`."""
     world, form = scope.world, scope.world.rng.randrange(4)
     inner = replace(scope, declarations=[]) if form == 0 else scope
-    middle = [block(inner, 1, 1), touch(world, bank)] if world.chance(0.4) else []
+    middle = []
+    if world.chance(0.4):  # SDCC allows no goto here
+        branch = fill("if (@) {\n@\n}", condition(inner, 0), block(inner, 0, 1))
+        middle = [branch, touch(world, bank)]
     work = fill(f"{opening}@", lines([touch(world, bank), *middle]))
     name = world.name("f")
     if form == 0:

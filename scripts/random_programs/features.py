@@ -20,6 +20,7 @@ _LANGUAGE = tuple(
 )
 
 _LANGUAGE_CHANCE = 0.3
+_ROOM = 0.7
 
 PLAIN_POINTERS = ("kept_pointer", "passed_pointer", "lent_pointer", "foreign_pointer", "library")
 _SAVES = ("saved_bank", "shadow", "lazy_selector", "getter")
@@ -68,7 +69,9 @@ NEED_LIBRARY = frozenset(
 def draw_features(rng: Random, seed: int, without: Iterable[str]) -> frozenset[str]:
     unwanted, habits = {*without}, Random(f"{seed} firmware")
     drawn = {name for name in _LANGUAGE if rng.random() < _LANGUAGE_CHANCE}
-    drawn |= {name for name, chance in FIRMWARE.items() if habits.random() < chance} - unwanted
+    own = {name for name, chance in FIRMWARE.items() if habits.random() < chance} - unwanted
+    # Each habit brings functions of its own, and leaves less room for the rest.
+    drawn = own | {name for name in sorted(drawn) if habits.random() < _ROOM ** len(own)}
     for name, excluded in _EXCLUDED.items():
         unwanted.update(excluded.split() if name in drawn - unwanted else ())
     drawn -= unwanted & FIRMWARE.keys()

@@ -6,7 +6,7 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from scripts.random_programs.features import RESTORING_HANDLERS
+from scripts.random_programs.features import FIRMWARE, RESTORING_HANDLERS
 from scripts.random_programs.program import Program
 from scripts.rig import WHOLE_PROGRAM, model_flags
 
@@ -14,8 +14,9 @@ _GOALS = [[], ["--opt-code-size"], ["--opt-code-speed"]]
 _SELECTORS = [[], [], ["-DSAVING_SELECTORS"], ["-DPRESERVING_SELECTORS"], ["-DVISIBLE_SELECTORS"]]
 _MCS51_MODELS = ["", "", "--model-medium", "--model-large", "--stack-auto"]
 _MCS51_MODELS += ["--model-large --stack-auto"]
-# Random code draws these, and the wrapper answers any warning with a second compile.
-_NO_WARNINGS = [f"--disable-warning={n}" for n in (59, 84, 85, 94, 110, 126, 158, 283)]
+# At its default, the z80's register allocator takes as long as all the rest of a trial.
+_LESS_EFFORT = ["--max-allocs-per-node", "300"]
+_QUICK_PORTS = ("mcs51", "hc08", "s08")
 
 
 class Flags(NamedTuple):
@@ -32,7 +33,9 @@ def flags_for(program: Program, port: str) -> Flags:
         convention = []
     else:
         convention = ["--stack-auto"] if port in ("hc08", "s08") else ["--sdcccall", "0"]
-    return Flags([*goal, *convention, *_NO_WARNINGS * (rng.random() < 0.9)], selectors)
+    is_thorough = not program.features & FIRMWARE.keys() or rng.random() < 0.2
+    effort = [] if is_thorough or port in _QUICK_PORTS else _LESS_EFFORT
+    return Flags([*goal, *convention, *effort], selectors)
 
 
 def our_flags(program: Program, port: str, folder: Path) -> list[str]:

@@ -25,7 +25,8 @@ def address(world: World, array: Array, target: str) -> str:
     """That of one of the first three elements, as a pointer to `target` with or without a cast."""
     offset = world.rng.randrange(3)
     text = world.rng.choice([array.name, f"&{array.name}[{offset}]", f"({array.name} + {offset})"])
-    return f"({target} *){text}" if world.chance(0.5) else text
+    # SDCC does not take the cast of a sum for a constant.
+    return f"({target} *){text}" if world.chance(0.6) and "+" not in text else text
 
 
 def through(template: str, arrays: Sequence[Array], *via: str) -> Place:

@@ -46,7 +46,8 @@ def _variadic(world: World) -> None:
     )
     body = fill(template, use(replace(scope, trips=2), through("next[@]", [array])))
     define(scope, f"static void {name}(int count, ...)", body)
-    given = f"({target} *){array.name}, ({target} *)&{array.name}[@ & 1]"
+    # On mcs51, a cast would keep these from being passed as generic pointers.
+    given = f"{array.name}, &{array.name}[@ & 1]"
     world.functions.append(Function(f"{name}(2, {given})", body, has_value=False))
 
 

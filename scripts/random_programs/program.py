@@ -27,6 +27,8 @@ _DIRECTIVES = {
     "library": "#include <string.h>",
     "timer": '#include "board_timer.h"',
 }
+# Random code draws these, and any warning costs a second compile. One seed in ten keeps them.
+_NO_WARNINGS = [f"#pragma disable_warning {number}" for number in (84, 85, 94, 110, 126, 158)]
 # SDCC moves code to before a loop even if the loop has a second way in.
 _NO_LOOP_OPTIMISATION = ["#pragma noinvariant", "#pragma noinduction"]
 # Multiplying by 5 loses nothing, so a wrong value that reaches the sum stays in it.
@@ -85,7 +87,7 @@ def _texts(world: World, seed: int) -> dict[str, str]:
     types = [f"{name} {members};" for name, members in TYPES.items()]
     opening = [f"/* Random program {seed}: {' '.join(sorted(features))} */", *_INCLUDES, *types]
     opening[1:1] = [line for feature, line in _DIRECTIVES.items() if feature in features]
-    opening += world.preamble
+    opening += [*_NO_WARNINGS * bool(seed % 10), *world.preamble]
     if features & {"goto_in", "case_in_loop"}:
         opening += _NO_LOOP_OPTIMISATION
     files = {MAIN: _layout([*opening, "uint16_t sum;", *world.main_file])}

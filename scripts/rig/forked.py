@@ -20,7 +20,10 @@ from subprocess import CompletedProcess
 from typing import IO, NoReturn
 
 import sdcc_pcsp
+from scripts.rig.ports import BOARD, TESTDATA
 from sdcc_pcsp.__main__ import main
+from sdcc_pcsp.driver.arguments import parse_command_line
+from sdcc_pcsp.driver.sources import open_source
 
 # As the start of a command, this has `commands.call` fork. It is not for a process with threads.
 FORKED = ("sdcc-pcsp (forked)",)
@@ -30,7 +33,7 @@ _LEFT_TO_THE_CHILD = ("cli", "lint", "report", "c_graphs", "passes.lospre", "pas
 
 
 def run_forked(arguments: Sequence[str], cwd: Path, seconds: int) -> CompletedProcess[str]:
-    _import_the_compiler()
+    _warm_up()
     with (
         tempfile.TemporaryFile("w+", errors="replace") as output,
         tempfile.TemporaryFile("w+", errors="replace") as errors,
@@ -64,9 +67,12 @@ def _be_the_compiler(
 
 
 @functools.cache
-def _import_the_compiler() -> None:
+def _warm_up() -> None:
+    """Import the compiler, and have it fill its caches of patterns, models and tables."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for module in pkgutil.walk_packages(sdcc_pcsp.__path__, "sdcc_pcsp."):
         if not module.name.removeprefix("sdcc_pcsp.").startswith(_LEFT_TO_THE_CHILD):
             importlib.import_module(module.name)
+    sample = str(TESTDATA / "workloads" / "maze.c")
+    open_source(parse_command_line(["-mz80", f"-I{BOARD}", sample]), sample).translate()
     gc.freeze()

@@ -5,7 +5,7 @@ that is due does what the processor would: it stacks the return address, masks i
 to the handler. Only instructions that can be interrupted are counted, so the program always
 advances.
 
-ucsim evaluates both arms of `?:`, so the frame is always written, just below the stack.
+ucsim evaluates both arms of `?:`, so unless the timer fires, the frame goes to spare memory.
 """
 
 from __future__ import annotations
@@ -21,6 +21,7 @@ from scripts.rig.ports import Port
 HANDLER = "_on_timer"
 
 _COUNT, _RELOAD = 5, 6  # among the board's registers; the timer is due at 1, and stopped at 0
+_SPARE = 0x7010
 _DI, _EI, _LD_A_I = 0xF3, 0xFB, [0xED, 0x57]
 _Z80_PREFIXES, _HC08_PREFIXES = (0xCB, 0xDD, 0xED, 0xFD), (0x9E,)
 _INDEXED_BITS = ((0xDD, 0xCB), (0xFD, 0xCB))  # on z80, a displacement comes before their opcode
@@ -38,7 +39,7 @@ def timer_commands(port: Port, image: Path) -> list[str]:
     tick = f"fire=open&&{count}==1,{count}=fire?{reload}:{count}-(open&&{count}>1)"
     step = {"z80": _on_z80, "hc08": _on_hc08}[port.timer]
     return [
-        *(f"var {name}" for name in ("fire", "open", "enabled", "begins", "prefix")),
+        *(f"var {name}" for name in ("fire", "open", "enabled", "begins", "prefix", "top")),
         f"set memory rom {port.registers + _COUNT} 0 0",
         *(f'break {at} 1 if "{step(code, at, tick)},PC=fire?{handler}:PC,0"' for at in code),
         "expr enabled=0,prefix=0",
@@ -64,15 +65,15 @@ def _on_z80(code: Mapping[int, int], address: int, tick: str) -> str:
     after = {_DI: "0", _EI: "2"}.get(code[address], "(enabled>0)")
     return (
         f"{parity}{_beginning(code, address, _Z80_PREFIXES)},open=begins&&enabled==1,{tick},"
-        f"rom[SP-1&65535]={high},rom[SP-2&65535]={low},SP=SP-2*fire,"
+        f"SP=SP-2*fire,top=fire?SP:{_SPARE},rom[top]={low},rom[top+1]={high},"
         f"enabled=(begins?{after}:enabled)*!fire"
     )
 
 
 def _on_hc08(code: Mapping[int, int], address: int, tick: str) -> str:
     high, low = divmod(address, 0x100)
-    frame = ",".join(f"rom[SP-{n}]={byte}" for n, byte in enumerate((low, high, "X", "A", "CC")))
+    frame = ",".join(f"rom[top-{n}]={byte}" for n, byte in enumerate((low, high, "X", "A", "CC")))
     return (
         f"{_beginning(code, address, _HC08_PREFIXES)},open=begins&&(CC&8)==0,{tick},"
-        f"{frame},SP=SP-5*fire,CC=CC|8*fire"
+        f"top=fire?SP:{_SPARE},{frame},SP=SP-5*fire,CC=CC|8*fire"
     )

@@ -77,7 +77,10 @@ extern volatile uint8_t address_space[0x10000];
 #define select1 map1
 #define select2 map2
 #define select3 map3
-void map0(void), map1(void), map2(void), map3(void);
+void map0(void);
+void map1(void);
+void map2(void);
+void map3(void);
 #elif !defined PAGED_RAM
 SELECTOR(select0, RAM_BANK, 0)
 SELECTOR(select1, RAM_BANK, 1)

@@ -3,7 +3,14 @@
 #include "board.h"
 
 #if defined __SDCC_mcs51
-#include <8051.h>
+__sfr __at(0x89) TMOD;
+__sfr __at(0x8a) TL0;
+__sfr __at(0x8c) TH0;
+__sfr __at(0xa8) IE;
+__sbit __at(0x8c) TR0;
+__sbit __at(0x8d) TF0;
+__sbit __at(0xa9) ET0;
+__sbit __at(0xaf) EA;
 #define TIMER_INTERRUPT __interrupt(1)
 #define DISABLE_INTERRUPTS() (EA = 0)
 #define ENABLE_INTERRUPTS() (IE |= 0x80)
