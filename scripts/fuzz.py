@@ -18,6 +18,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
+from scripts.machines import MACHINE_OF
 from scripts.markdown_table import markdown_table
 from scripts.random_programs import FEATURES, FIRMWARE, Program, features_of, generate
 from scripts.random_programs.flags import flags_for, our_flags
@@ -50,12 +51,13 @@ def try_seed(seed: int, settings: Settings) -> Results:
         sources = program.write(folder)
         expected = host_value(sources)
         for port in settings.ports:
+            subject = Subject(port, sources, expected, "banked_code" in program.features)
             sound = False  # a right build shows that SDCC can compile the program itself
             for kind in sorted(settings.builds, key=BUILDS.index):
                 flags = _flags(kind, program, port, folder, settings)
                 attempt = build if sound and kind.startswith("stock") else judge
                 cc = settings.compiler if kind == "ours" else STOCK
-                trial = attempt(Subject(port, sources, expected), cc, flags)
+                trial = attempt(subject, cc, flags)
                 results[kind, port] = trial.verdict
                 if trial.verdict is Verdict.RIGHT:
                     sound = True
@@ -74,7 +76,9 @@ def _keep(kind: str, program: Program, port: str, trial: Trial, settings: Settin
     folder = settings.keep / trial.verdict.name.lower() / f"{program.seed}-{port}"
     sources = map(str, program.write(folder))
     flags = _flags(kind, program, port, folder, settings)
-    again = shlex.join(["python", "-m", "scripts.rig", port, *sources, *flags])
+    is_banked = "banked_code" in program.features and port in MACHINE_OF and kind == "ours"
+    runner = ["scripts.machines", MACHINE_OF[port]] if is_banked else ["scripts.rig", port]
+    again = shlex.join(["python", "-m", *runner, *sources, *flags])
     (folder / "report.txt").write_text(f"{again}\n\n{trial.detail}\n")
     print(f"{trial.verdict}: {folder / 'report.txt'}", file=sys.stderr, flush=True)
 
@@ -140,7 +144,8 @@ def main(argv: Sequence[str] | None = None) -> None:
         raise SystemExit(f"too few programs have all of {' '.join(args.wanted)}")
     results: dict[int, Results] = {}
     with ProcessPoolExecutor(args.jobs) as pool:
-        for seed, own in zip(seeds, pool.map(partial(try_seed, settings=settings), seeds)):
+        trials = pool.map(partial(try_seed, settings=settings), seeds)
+        for seed, own in zip(seeds, trials, strict=True):
             results[seed] = own
             if len(results) % _REPORT_EVERY == 0 and len(results) < len(seeds):
                 heading = f"After {len(results)} of {len(seeds)} programs, from seed {args.first}:"

@@ -21,8 +21,8 @@ from typing import Any, NamedTuple
 from unittest.mock import patch
 
 from scripts.markdown_table import markdown_table
-from scripts.random_programs import generate
-from scripts.random_programs.trial import our_flags
+from scripts.random_programs import FIRMWARE, generate
+from scripts.random_programs.flags import our_flags
 from scripts.rig import BOARD, PORTS, TARGETS, WHOLE_PROGRAM, BuildError, host_value, measure
 from sdcc_pcsp.driver.arguments import parse_command_line
 from sdcc_pcsp.driver.compiler import compile_handoff
@@ -173,7 +173,7 @@ def _programs(
             for selectors in ("-DSAVING_SELECTORS", "-DVISIBLE_SELECTORS"):
                 yield f"{path.stem}{selectors}", port, [path], [selectors]
     for seed in range(options.first, options.first + options.count):
-        program = generate(seed)
+        program = generate(seed, FIRMWARE)
         sources = program.write(folder / str(seed))
         for port in options.ports:
             flags = [f for f in our_flags(program, port, sources[0].parent) if f != WHOLE_PROGRAM]

@@ -10,9 +10,11 @@ from pathlib import Path
 
 from scripts.machines import gameboy, simulated
 from scripts.machines.linking import RUNTIME
-from scripts.rig import OURS, host_value
+from scripts.rig import BOARD, OURS, host_value
+from scripts.rig.build import with_summary
 
 MACHINES = ("gameboy", *simulated.MACHINES)
+MACHINE_OF = {"sm83": "gameboy"} | {each.port: name for name, each in simulated.MACHINES.items()}
 
 
 def value_on(
@@ -20,9 +22,11 @@ def value_on(
 ) -> int | None:
     """The value of the program's run(); None if that never returns."""
     with tempfile.TemporaryDirectory() as folder:
+        work, port = Path(folder), next(p for p, name in MACHINE_OF.items() if name == machine)
+        flags = with_summary(port, sources, [f"-I{RUNTIME}", f"-I{BOARD}", *flags], work, cc)
         if machine == "gameboy":
-            return gameboy.play(gameboy.build_cartridge(sources, Path(folder), cc, flags))
-        return simulated.run(simulated.MACHINES[machine], sources, Path(folder), cc, flags)
+            return gameboy.play(gameboy.build_cartridge(sources, work, cc, flags))
+        return simulated.run(simulated.MACHINES[machine], sources, work, cc, flags)
 
 
 def value_in_c(sources: Sequence[Path], flags: Sequence[str] = ()) -> int:

@@ -64,7 +64,7 @@ def run(
     port, rom, ram, link_flags = machine
     objects = compile_program(port, sources, work, cc, flags)
     if port == "z80":
-        objects.append(assemble("sdasz80", "master_system", work))
+        objects.insert(0, assemble("sdasz80", "master_system", work))
     image = link(
         port, objects, {rom.areas: rom.address, ram.areas: ram.address}, [*flags, *link_flags]
     )

@@ -48,6 +48,7 @@ def publish(scope: Scope, head: str) -> None:
 def offer(scope: Scope, head: str, body: Code, call: str) -> None:
     """Define a function that later code may call: in any file, unless it turns out static."""
     prefix = linkage(scope.world) if scope.file == MAIN else ""
+    head += " BANKED" * (scope.file in scope.world.code_files)
     define(scope, prefix + head, body)
     if not prefix:
         publish(scope, head)

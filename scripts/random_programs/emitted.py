@@ -11,8 +11,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from scripts.rig import WHOLE_PROGRAM
-from scripts.rig.build import summarise
+from scripts.rig import FORKED
+from scripts.rig.build import with_summary
 from sdcc_pcsp.driver.arguments import parse_command_line
 from sdcc_pcsp.driver.sources import open_source
 from sdcc_pcsp.emit.c.inlining import inline_selects
@@ -46,17 +46,15 @@ def write_emitted(
     port: str, sources: Sequence[Path], flags: Sequence[str], folder: Path
 ) -> tuple[list[Path], list[Path]]:
     """Write the program's files for SDCC and for the host. Raises PcspError if we refuse one."""
-    if WHOLE_PROGRAM in flags:
-        summary = summarise(port, sources, flags, folder)
-        flags = [f"--pcsp-summary={summary}" if f == WHOLE_PROGRAM else f for f in flags]
+    flags = with_summary(port, sources, flags, folder, FORKED)
     texts = {source.name: _emitted(port, source, flags) for source in sources}
     # These only hold SDCC back, and the assembly stage would have deleted their calls.
     markers = sorted({name for text in texts.values() for name in _OURS.findall(text)})
     stubs = "".join(f"void {name}(void) {{}}\n" for name in markers)
     for_sdcc = {name: _LINE_MARKER.sub("", text) for name, text in texts.items()}
-    # A file without banks is as the program has it, and may be in SDCC's own dialect.
+    # The one file that is written in assembly has a form of its own for the host.
     for_host = {
-        source.name: _for_the_host(text) if "sum" in text or "map0" in text else source.read_text()
+        source.name: source.read_text() if "__naked" in text else _for_the_host(text)
         for source, text in zip(sources, texts.values(), strict=True)
     }
     return (

@@ -32,6 +32,7 @@ FIRMWARE = {
     **dict.fromkeys(_SAVES, 0.11),
     "timer": 0.2,
     "managed": 0.17,
+    "banked_code": 0.16,
 }
 FEATURES = (*_LANGUAGE, *FIRMWARE)
 
@@ -46,10 +47,15 @@ _IMPLIED = {
     "shadow": "saved_bank",
     "lazy_selector": "shadow saved_bank initialised",
     "getter": "saved_bank",
+    "banked_code": "rom",
 }
 
 # What a valid program cannot have beside a feature. The earlier of two that clash stays.
 _EXCLUDED = {
+    # The machines have none of the board's devices, and the shipped models describe them. In code
+    # that a bank may call, a pointer from another file sees the caller's bank.
+    "banked_code": f"{' '.join(_SAVES)} managed timer interrupt windows registers shared_selector"
+    " at manual_select assembly foreign_pointer",
     # A managed window follows no pointers, and has no selectors or start-up code.
     "managed": f"{' '.join((*PLAIN_POINTERS, *_SAVES))} pointer pointer_argument pointer_result"
     " plain_pointer manual_select assembly shared_selector initialised",
@@ -63,17 +69,17 @@ RESTORING_HANDLERS = frozenset({"interrupt", "managed"})
 # These call SDCC's library, which is installed for the default calling convention only.
 NEED_LIBRARY = frozenset(
     {"multiply", "struct_copy", "large_copy", "local_initialiser", "setjmp", "library"}
-)
+) | {"banked_code"}
 
 
 def draw_features(rng: Random, seed: int, without: Iterable[str]) -> frozenset[str]:
     unwanted, habits = {*without}, Random(f"{seed} firmware")
     drawn = {name for name in _LANGUAGE if rng.random() < _LANGUAGE_CHANCE}
     own = {name for name, chance in FIRMWARE.items() if habits.random() < chance} - unwanted
+    for name, excluded in _EXCLUDED.items():
+        unwanted.update(excluded.split() if name in own - unwanted else ())
+    own -= unwanted
     # Each habit brings functions of its own, and leaves less room for the rest.
     drawn = own | {name for name in sorted(drawn) if habits.random() < _ROOM ** len(own)}
-    for name, excluded in _EXCLUDED.items():
-        unwanted.update(excluded.split() if name in drawn - unwanted else ())
-    drawn -= unwanted & FIRMWARE.keys()
     drawn.update(*[_IMPLIED.get(name, "").split() for name in drawn])
     return frozenset(drawn - unwanted)

@@ -4,7 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from scripts.random_programs import critical, library, managed, plain_pointers, pointer_calls, saves
+from scripts.random_programs import (
+    banked_code,
+    critical,
+    library,
+    managed,
+    plain_pointers,
+    pointer_calls,
+    saves,
+)
 from scripts.random_programs.control import block
 from scripts.random_programs.definitions import (
     define,
@@ -51,6 +59,7 @@ def define_functions(world: World) -> None:
         "saved_bank": saves.with_saved_banks,
         "timer": critical.under_a_timer,
         "managed": managed.selecting_by_hand,
+        "banked_code": banked_code.in_code_banks,
     }
     makers = [maker for feature, maker in special.items() if feature in world.features]
     makers += [_helper] * max(1, 3 - len(makers))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from scripts.random_programs.definitions import procedure, scope_of
+from scripts.random_programs.definitions import procedure, scope_in
 from scripts.random_programs.expressions import value
 from scripts.random_programs.model import SUM, UNBANKED, Array, Code, World, fill, join, lines
 from scripts.random_programs.objects import ROM_BANKS, declare, is_rom
@@ -28,7 +28,7 @@ def with_library_calls(world: World) -> None:
     banks = [*rng.sample(world.banks, 2), *[UNBANKED] * world.chance(0.3)]
     banks += [rng.choice(ROM_BANKS)] * ("rom" in world.features)
     strings = [_string(world, bank) for bank in banks]
-    scope, parts = scope_of(world), []
+    scope, parts = scope_in(world, world.any_file()), []
     spelled = {}
     for string in strings:
         target, kept = pointee(world, string), world.name("p")

@@ -114,6 +114,7 @@ class World:
     functions: list[Function] = field(default_factory=list)
     names: int = 0
     shadow: str = ""
+    code_files: dict[str, int] = field(default_factory=dict)  # and the bank that each runs from
     paged: dict[int, list[str]] = field(default_factory=dict)
     files: dict[str, list[str]] = field(default_factory=lambda: {MAIN: []})
     small_files: dict[str, list[str]] = field(default_factory=dict)
@@ -128,7 +129,8 @@ class World:
 
     @property
     def other_files(self) -> list[str]:
-        return [name for name in self.files if name != MAIN]
+        """Those in common code."""
+        return [name for name in self.files if name != MAIN and name not in self.code_files]
 
     @property
     def is_firmware(self) -> bool:
@@ -137,6 +139,9 @@ class World:
 
     def any_file(self) -> str:
         return self.rng.choice([MAIN, *self.files])
+
+    def any_common_file(self) -> str:
+        return self.rng.choice([MAIN, MAIN, *self.other_files])
 
     def name(self, stem: str) -> str:
         self.names += 1

@@ -92,7 +92,7 @@ def declare(
             qualifiers += " volatile"
     declaration = f"{qualifiers} {kind} {declarator}"
     shared = not storage and (is_paged or "AT(" not in qualifiers)
-    home = world.any_file() if shared and "more_files" in world.features else MAIN
+    home = world.any_common_file() if shared and "more_files" in world.features else MAIN
     world.files[home].append(f"{storage}{declaration}{ending};")
     if home != MAIN:
         world.main_file.append(f"extern {declaration};")

@@ -19,7 +19,7 @@ from scripts.random_programs.plain_pointers import declare_kept_pointers
 from scripts.random_programs.saves import declare_shadow
 
 _OTHER_FILES = ("second.c", "third.c", "fourth.c")
-_INCLUDES = ["#include <setjmp.h>", "#include <stdarg.h>", '#include "board.h"', ""]
+_INCLUDES = ["#include <setjmp.h>", "#include <stdarg.h>"]
 _DIRECTIVES = {
     "shared_selector": "#define TWIN_SPACE",
     "shadow": "#define OWN_SELECTORS",
@@ -69,6 +69,10 @@ def generate(seed: int, without: Iterable[str] = ()) -> Program:
     if "second_file" in features:
         count = rng.randint(2, 3) if "more_files" in features else 1
         world.files |= {name: [] for name in _OTHER_FILES[:count]}
+    if "banked_code" in features:
+        world.banks = ["B0", "B1"]
+        world.code_files = {f"bank{n}.c": n for n in rng.sample([1, 2], rng.randint(1, 2))}
+        world.files |= {name: [] for name in world.code_files}
     if "shadow" in features:
         declare_shadow(world)
     declare_objects(world)
@@ -85,16 +89,18 @@ def generate(seed: int, without: Iterable[str] = ()) -> Program:
 def _texts(world: World, seed: int) -> dict[str, str]:
     features = world.features
     types = [f"{name} {members};" for name, members in TYPES.items()]
-    opening = [f"/* Random program {seed}: {' '.join(sorted(features))} */", *_INCLUDES, *types]
-    opening[1:1] = [line for feature, line in _DIRECTIVES.items() if feature in features]
+    opening = [f"/* Random program {seed}: {' '.join(sorted(features))} */"]
+    opening += [line for feature, line in _DIRECTIVES.items() if feature in features]
+    header = "code_banks.h" if world.code_files else "board.h"
+    opening += [*_INCLUDES, f'#include "{header}"', "", *types]
     opening += [*_NO_WARNINGS * bool(seed % 10), *world.preamble]
     if features & {"goto_in", "case_in_loop"}:
         opening += _NO_LOOP_OPTIMISATION
     files = {MAIN: _layout([*opening, "uint16_t sum;", *world.main_file])}
-    for name in world.other_files:
-        files[name] = _layout(
-            [*opening, "extern uint16_t sum;", *world.externs, *world.files[name]]
-        )
+    for name in (*world.other_files, *world.code_files):
+        bank = [f"#define BANK {world.code_files[name]}"] if name in world.code_files else []
+        declared = ["extern uint16_t sum;", *world.externs]
+        files[name] = _layout([*bank, *opening, *declared, *world.files[name]])
     files |= {name: _layout([*opening, *own]) for name, own in world.small_files.items()}
     if "interrupt" in features:
         files["raise.c"] = '#include "raise_interrupt.h"\n'

@@ -1,4 +1,4 @@
-"""Build one program one way, judge it against the host's value, and say whose fault a failure is."""
+"""Build one program one way, judge it by the host's value, and say whose fault a failure is."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
+from scripts.machines import MACHINE_OF, value_on
 from scripts.random_programs.emitted import write_emitted
 from scripts.rig import BOARD, STOCK, BuildError, host_value, measure
 from sdcc_pcsp.errors import PcspError
@@ -35,16 +36,24 @@ class Subject(NamedTuple):
     port: str
     sources: Sequence[Path]
     expected: int
+    has_banked_code: bool = False
 
 
 def build(subject: Subject, cc: Sequence[str], flags: Sequence[str]) -> Trial:
     try:
-        value = measure(subject.port, subject.sources, cc, flags).value
+        value = _run(subject, cc, flags)
     except BuildError as error:
         return Trial(Verdict.REFUSED, str(error))
     if value != subject.expected:
         return Trial(Verdict.WRONG, f"the value is {value}, and the host's is {subject.expected}")
     return Trial(Verdict.RIGHT)
+
+
+def _run(subject: Subject, cc: Sequence[str], flags: Sequence[str]) -> int | None:
+    machine = MACHINE_OF.get(subject.port)
+    if not (machine and subject.has_banked_code) or "-DFLAT" in flags:
+        return measure(subject.port, subject.sources, cc, flags).value
+    return value_on(machine, subject.sources, cc, flags)
 
 
 def judge(subject: Subject, cc: Sequence[str], flags: Sequence[str]) -> Trial:

@@ -37,15 +37,16 @@ def measure(
     BuildError when a step fails.
     """
     # Newer linkers refuse the start-up code for its calling convention, though it passes nothing.
-    common = (f"-m{port}", f"-I{BOARD}", *["--no-optsdcc-in-asm"] * ("--sdcccall" in flags))
+    common = (f"-I{BOARD}", *["--no-optsdcc-in-asm"] * ("--sdcccall" in flags))
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
-        if WHOLE_PROGRAM in flags:
-            summarise(port, sources, [*common[1:], *flags], work, cc)
+        flags = with_summary(port, sources, [*common, *flags], work, cc)
         objects = [work / f"{n}_{Path(source).stem}.rel" for n, source in enumerate(sources)]
         for source, rel in zip(sources, objects, strict=True):
-            call([*cc, *common, *flags, "-c", str(Path(source).resolve()), "-o", rel.name], work)
-        stock_flags = (*common, *(flag for flag in flags if not flag.startswith("--pcsp-")))
+            call(
+                [*cc, f"-m{port}", *flags, "-c", str(Path(source).resolve()), "-o", rel.name], work
+            )
+        stock_flags = (f"-m{port}", *(flag for flag in flags if not flag.startswith("--pcsp-")))
         timed = defines(objects, HANDLER)
         stock_flags += ("-DTIMER",) * timed
         image = _link(port, objects, stock_flags, work / "image.ihx")
@@ -55,14 +56,16 @@ def measure(
         return Outcome(value, code_bytes(objects), ticks, count_selects(objects))
 
 
-def summarise(
-    port: str, sources: Sequence[Path], flags: Sequence[str], folder: Path, cc: Sequence[str] = OURS
-) -> Path:
-    """Write the summary that WHOLE_PROGRAM names into `folder`."""
+def with_summary(
+    port: str, sources: Sequence[Path], flags: Sequence[str], folder: Path, cc: Sequence[str]
+) -> list[str]:
+    """The flags, with a summary in `folder` in place of WHOLE_PROGRAM if that is among them."""
     others = [flag for flag in flags if flag != WHOLE_PROGRAM]
+    if WHOLE_PROGRAM not in flags:
+        return others
     files = [str(Path(source).resolve()) for source in sources]
     call([*cc, "summarise", f"-m{port}", *others, *files, "-o", "summary.json"], folder)
-    return folder / "summary.json"
+    return [*others, f"--pcsp-summary={folder.resolve() / 'summary.json'}"]
 
 
 def _link(port: str, objects: Sequence[Path], flags: tuple[str, ...], image: Path) -> Path:

@@ -11,7 +11,7 @@ from random import Random
 
 import numpy as np
 
-from scripts.random_programs import generate
+from scripts.random_programs import FIRMWARE, generate
 from scripts.rig import BOARD, TESTDATA
 from scripts.solver_bench.reduction import Reduced, reduced
 from sdcc_pcsp.cli import options
@@ -41,7 +41,7 @@ class Case:
 def c_files(folder: Path, random_programs: int) -> list[Path]:
     files = sorted([*(TESTDATA / "workloads").glob("*.c"), *(TESTDATA / "demo").glob("*.c")])
     for seed in range(random_programs):
-        files += [f for f in generate(seed).write(folder / str(seed)) if f.suffix == ".c"]
+        files += [f for f in generate(seed, FIRMWARE).write(folder / str(seed)) if f.suffix == ".c"]
     return files
 
 

@@ -53,7 +53,7 @@ def test_a_banked_workload_keeps_its_banks_and_its_value(name, port, tmp_path):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_random_banked_program_keeps_its_value(seed, tmp_path):
-    sources = random_programs.generate(seed).write(tmp_path)
+    sources = random_programs.generate(seed, random_programs.FIRMWARE).write(tmp_path)
     outputs = [transformed(source, tmp_path, "-mz80") for source in sources]
     assert measure("z80", outputs, OURS).value == host_value(sources)
 

@@ -2,25 +2,37 @@
 
 import pytest
 
-from scripts.random_programs import FEATURES, generate
-from scripts.random_programs.trial import our_flags
-from scripts.rig import OURS, PORTS, TARGETS, host_value, measure
+from scripts.random_programs import FEATURES, FIRMWARE, generate
+from scripts.random_programs.flags import our_flags
+from scripts.random_programs.trial import Subject, Trial, Verdict, build
+from scripts.rig import FORKED, PORTS, TARGETS, host_value
 
 SEEDS = range(18)
+FIRMWARE_SEEDS = (2, 43, 68, 112, 153)
 OTHER_PORTS = [port for port in PORTS if port not in TARGETS]
 SLICE = [*((seed, port) for seed in SEEDS for port in TARGETS), *enumerate(OTHER_PORTS)]
 
 
+def trial_of(program, port, folder):
+    sources = program.write(folder)
+    subject = Subject(port, sources, host_value(sources), "banked_code" in program.features)
+    return build(subject, FORKED, our_flags(program, port, folder))
+
+
 @pytest.mark.parametrize(("seed", "port"), SLICE)
 def test_random_program_gives_the_hosts_value(seed, port, tmp_path):
-    program = generate(seed)
-    sources = program.write(tmp_path)
-    outcome = measure(port, sources, OURS, our_flags(program, port, tmp_path))
-    assert outcome.value == host_value(sources)
+    assert trial_of(generate(seed, FIRMWARE), port, tmp_path) == Trial(Verdict.RIGHT)
+
+
+@pytest.mark.parametrize("port", TARGETS)
+@pytest.mark.parametrize("seed", FIRMWARE_SEEDS)
+def test_random_firmware_gives_the_hosts_value(seed, port, tmp_path):
+    assert trial_of(generate(seed), port, tmp_path) == Trial(Verdict.RIGHT)
 
 
 def test_slice_uses_every_feature():
-    assert set().union(*(generate(seed).features for seed in SEEDS)) == set(FEATURES)
+    programs = [*(generate(seed, FIRMWARE) for seed in SEEDS), *map(generate, FIRMWARE_SEEDS)]
+    assert set().union(*(program.features for program in programs)) == set(FEATURES)
 
 
 @pytest.mark.parametrize(
@@ -31,7 +43,4 @@ def test_slice_uses_every_feature():
     ],
 )
 def test_programs_that_are_hard_on_z80(seed, tmp_path):
-    program = generate(seed)
-    sources = program.write(tmp_path)
-    flags = our_flags(program, "z80", tmp_path)
-    assert measure("z80", sources, OURS, flags).value == host_value(sources)
+    assert trial_of(generate(seed, FIRMWARE), "z80", tmp_path) == Trial(Verdict.RIGHT)

@@ -6,9 +6,6 @@
 void main(void)
 {
     uint16_t value;
-#ifdef __SDCC_z80
-    __asm__("ld sp, #0xdff0"); /* SDCC's start-up code leaves it on the mapper's registers */
-#endif
     SWITCH_ROM(1);
     value = run();
     REPORT[0] = value >> 8;
