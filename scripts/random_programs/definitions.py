@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from scripts.random_programs.control import block
 from scripts.random_programs.expressions import value, writable
-from scripts.random_programs.model import MAIN, UNBANKED, Code, Function, Place, Scope, World, fill
+from scripts.random_programs.model import (
+    MAIN,
+    UNBANKED,
+    Code,
+    Function,
+    Place,
+    Scope,
+    World,
+    fill,
+    join,
+)
 from scripts.random_programs.objects import INTEGERS
 
 
@@ -60,6 +70,17 @@ def procedure(scope: Scope, body: Code) -> None:
     """The same for one without parameters or a result."""
     name = scope.world.name("f")
     offer(scope, f"void {name}(void)", body, f"{name}()")
+
+
+def callee_of(caller: Scope, make: Callable[[Scope], Code]) -> Code:
+    """Define a function for this caller alone, perhaps in another file. Return its call."""
+    world, name = caller.world, caller.world.name("f")
+    scope = scope_in(world, world.rng.choice([caller.file, world.any_file()]))
+    head, body = f"void {name}(void)", make(scope)
+    define(scope, linkage(world) * (scope.file == caller.file) + head, body)
+    if scope.file != caller.file:
+        publish(scope, head)
+    return join(f"{name}();", body)
 
 
 def parameters(world: World, count: int) -> list[Place]:

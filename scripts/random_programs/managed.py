@@ -9,9 +9,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from scripts.random_programs.control import block
-from scripts.random_programs.definitions import define, procedure, scope_in
+from scripts.random_programs.definitions import callee_of, define, procedure, scope_in
 from scripts.random_programs.model import Code, Scope, World, fill, join, lines
 from scripts.random_programs.objects import number_of
+from scripts.random_programs.statements import touch
 
 
 def selecting_by_hand(world: World) -> None:
@@ -23,11 +24,20 @@ def selecting_by_hand(world: World) -> None:
         helper = scope_in(world, scope.file)
         define(helper, f"static void {name}(uint8_t n)", Code(select.format("n")))
         select = f"{name}({{}});"
-    parts = [_stretch(scope, select) for _ in range(world.rng.randint(2, 4))]
-    if world.chance(0.4):
-        parts.insert(world.rng.randrange(len(parts)), _call_that_leaves_a_bank(scope, select))
+    parts = [_stretch(scope, select) for _ in range(world.rng.randint(1, 3))]
+    calls = [_call_that_keeps_the_bank, *[_call_that_leaves_a_bank] * world.chance(0.4)]
+    parts += [maker(scope, select) for maker in calls]
+    world.rng.shuffle(parts)
     scope.declarations.append("uint8_t saved = RAM_BANK;")
     procedure(scope, lines([*parts, Code(select.format("saved"))]))
+
+
+def _call_that_keeps_the_bank(scope: Scope, select: str) -> Code:
+    """The callee has no selects, and may be in another file. It names an object of another bank."""
+    world = scope.world
+    one, other = world.rng.sample(world.banks, 2)
+    call = callee_of(scope, lambda _: touch(world, other))
+    return lines([Code(select.format(number_of(one))), call, touch(world, one)])
 
 
 def _call_that_leaves_a_bank(scope: Scope, select: str) -> Code:

@@ -103,7 +103,8 @@ def _texts(world: World, seed: int) -> dict[str, str]:
         files[name] = _layout([*bank, *opening, *declared, *world.files[name]])
     files |= {name: _layout([*opening, *own]) for name, own in world.small_files.items()}
     if "interrupt" in features:
-        files["raise.c"] = '#include "raise_interrupt.h"\n'
+        paged = [_DIRECTIVES["managed"]] * ("managed" in features)
+        files["raise.c"] = _layout([*paged, '#include "raise_interrupt.h"'])
     return files
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from scripts.random_programs.control import block
-from scripts.random_programs.definitions import define, linkage, procedure, publish, scope_in
+from scripts.random_programs.definitions import callee_of, define, procedure, publish, scope_in
 from scripts.random_programs.model import SUM, Code, Scope, World, fill, join, lines
 from scripts.random_programs.objects import number_of
 from scripts.random_programs.plain_pointers import address, pointee
@@ -124,15 +124,10 @@ def _between_save_and_restore(scope: Scope, mapper: Mapper, bank: str) -> Code:
 
 def _keeper(scope: Scope, mapper: Mapper) -> None:
     """A function that gives its caller's bank back. The caller may be in another file."""
-    world, name = scope.world, scope.world.name("f")
-    head = f"void {name}(void)"
+    world = scope.world
     one, other = _two_banks(world)
-    there = scope_in(world, world.rng.choice([scope.file, world.any_file()]))
-    body = _between_save_and_restore(there, mapper, other)
-    define(there, linkage(world) * (there.file == scope.file) + head, body)
-    if there.file != scope.file:
-        publish(there, head)
-    call, seen = join(f"{name}();", body), _seen(world, mapper, number_of(one))
+    call = callee_of(scope, lambda there: _between_save_and_restore(there, mapper, other))
+    seen = _seen(world, mapper, number_of(one))
     procedure(scope, lines([touch(world, one), call, seen, touch(world, other)]))
 
 

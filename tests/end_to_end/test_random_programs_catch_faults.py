@@ -62,7 +62,21 @@ def trial_without(rule, program, port, folder):
 @pytest.mark.parametrize(
     ("rule", "feature", "seed", "port"),
     [
-        # CASES
+        ("follow pointers", "kept_pointer", 22, "hc08"),
+        ("follow pointers", "passed_pointer", 5, "hc08"),
+        ("follow pointers", "lent_pointer", 65, "hc08"),
+        ("follow pointers", "foreign_pointer", 157, "hc08"),
+        ("follow pointers", "library", 85, "hc08"),
+        ("reads observe", "shadow", 124, "hc08"),
+        ("calls observe", "getter", 158, "hc08"),
+        ("restores select", "saved_bank", 186, "hc08"),
+        ("start-up waits", "lazy_selector", 184, "mcs51"),
+        ("critical blocks", "timer", 96, "hc08"),
+        ("interrupt enable", "timer", 27, "mcs51"),
+        ("handlers restore", "timer", 229, "mcs51"),
+        ("give the bank back", "managed", 141, "hc08"),
+        ("route accesses", "banked_code", 16, "mcs51"),
+        ("guard common code", "banked_code", 120, "mcs51"),
     ],
 )
 def test_feature_catches_the_loss_of_its_rule(rule, feature, seed, port, tmp_path):
