@@ -33,7 +33,7 @@ def flags_for(program: Program, port: str) -> Flags:
         convention = []
     else:
         convention = ["--stack-auto"] if port in ("hc08", "s08") else ["--sdcccall", "0"]
-    is_thorough = not program.features & FIRMWARE.keys() or rng.random() < 0.2
+    is_thorough = not program.features & FIRMWARE.keys() or rng.random() < 0.1
     effort = [] if is_thorough or port in _QUICK_PORTS else _LESS_EFFORT
     return Flags([*goal, *convention, *effort], selectors)
 
