@@ -2,21 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from random import Random
 
 from scripts.random_programs.control import block
+from scripts.random_programs.definitions import local, scope_of
 from scripts.random_programs.expressions import call
-from scripts.random_programs.features import FEATURES, IMPLIED, NEED_LIBRARY
-from scripts.random_programs.functions import define_functions, local, scope_of
-from scripts.random_programs.model import World
+from scripts.random_programs.features import NEED_LIBRARY, draw_features
+from scripts.random_programs.functions import define_functions
+from scripts.random_programs.model import MAIN, World
 from scripts.random_programs.objects import TYPES, declare_objects
+from scripts.random_programs.plain_pointers import declare_kept_pointers
+from scripts.random_programs.saves import declare_shadow
 
-_FEATURE_CHANCE = 0.3
-
-_INCLUDES = ["#include <setjmp.h>", "#include <stdarg.h>", '#include "board.h"', ""]
+_OTHER_FILES = ("second.c", "third.c", "fourth.c")
+_INCLUDES = ["#include <setjmp.h>", "#include <stdarg.h>"]
+_DIRECTIVES = {
+    "shared_selector": "#define TWIN_SPACE",
+    "shadow": "#define OWN_SELECTORS",
+    "managed": "#define PAGED_RAM",
+    "library": "#include <string.h>",
+    "timer": '#include "board_timer.h"',
+}
+# Random code draws these, and any warning costs a second compile. One seed in ten keeps them.
+_NO_WARNINGS = [f"#pragma disable_warning {number}" for number in (84, 85, 94, 110, 126, 158)]
 # SDCC moves code to before a loop even if the loop has a second way in.
 _NO_LOOP_OPTIMISATION = ["#pragma noinvariant", "#pragma noinduction"]
 # Multiplying by 5 loses nothing, so a wrong value that reaches the sum stays in it.
@@ -29,6 +41,8 @@ class Program:
     seed: int
     features: frozenset[str]
     files: Mapping[str, str]
+    shadow: str  # the variable in which the selectors keep the RAM bank, if they do
+    paged: Mapping[int, Sequence[str]]  # the objects in each bank of a managed window
 
     @property
     def needs_library(self) -> bool:
@@ -41,33 +55,57 @@ class Program:
         return [folder / name for name in self.files]
 
 
+def features_of(seed: int, without: Iterable[str] = ()) -> frozenset[str]:
+    return draw_features(Random(seed), seed, without)
+
+
 def generate(seed: int, without: Iterable[str] = ()) -> Program:
     """The program for `seed`, which uses none of the features in `without`."""
     rng = Random(seed)
-    drawn = {name for name in FEATURES if rng.random() < _FEATURE_CHANCE}
-    features = frozenset(drawn | {IMPLIED[name] for name in drawn & IMPLIED.keys()}) - {*without}
+    features = draw_features(rng, seed, without)
     world = World(rng, features, sorted(rng.sample(["B0", "B1", "B2", "B3"], rng.randint(2, 4))))
     if "shared_selector" in features:
         world.banks = sorted({"B0", "T0", *world.banks[-2:]})
-    helpers = [_MIX, *[_TWICE] * ("keeping_sibling" in features)]
+    if "second_file" in features:
+        count = rng.randint(2, 3) if "more_files" in features else 1
+        world.files |= {name: [] for name in _OTHER_FILES[:count]}
+    if "banked_code" in features:
+        world.banks = ["B0", "B1"]
+        world.code_files = {f"bank{n}.c": n for n in rng.sample([1, 2], rng.randint(1, 2))}
+        world.files |= {name: [] for name in world.code_files}
+    if "shadow" in features:
+        declare_shadow(world)
     declare_objects(world)
-    world.main_file += ["", *helpers, *_plain_pointer_readers(world)]
+    if "kept_pointer" in features:
+        declare_kept_pointers(world)
+    for file in world.files.values():
+        file += ["", _MIX, *[_TWICE] * ("keeping_sibling" in features)]
+    world.main_file.extend(_plain_pointer_readers(world))
     define_functions(world)
     _define_run(world)
+    return Program(seed, features, _texts(world, seed), world.shadow, world.paged)
 
+
+def _texts(world: World, seed: int) -> dict[str, str]:
+    features = world.features
     types = [f"{name} {members};" for name, members in TYPES.items()]
-    opening = [f"/* Random program {seed}: {' '.join(sorted(features))} */", *_INCLUDES, *types]
-    if "shared_selector" in features:
-        opening.insert(1, "#define TWIN_SPACE")
+    opening = [f"/* Random program {seed}: {' '.join(sorted(features))} */"]
+    opening += [line for feature, line in _DIRECTIVES.items() if feature in features]
+    header = "code_banks.h" if world.code_files else "board.h"
+    opening += [*_INCLUDES, f'#include "{header}"', "", *types]
+    opening += [*_NO_WARNINGS * bool(seed % 10), *world.preamble]
     if features & {"goto_in", "case_in_loop"}:
         opening += _NO_LOOP_OPTIMISATION
-    files = {"main.c": _layout([*opening, "uint16_t sum;", *world.main_file])}
-    if world.second_file:
-        externs = ["extern uint16_t sum;", *world.externs]
-        files["second.c"] = _layout([*opening, *externs, "", *helpers, *world.second_file])
+    files = {MAIN: _layout([*opening, "uint16_t sum;", *world.main_file])}
+    for name in (*world.other_files, *world.code_files):
+        bank = [f"#define BANK {world.code_files[name]}"] if name in world.code_files else []
+        declared = ["extern uint16_t sum;", *world.externs]
+        files[name] = _layout([*bank, *opening, *declared, *world.files[name]])
+    files |= {name: _layout([*opening, *own]) for name, own in world.small_files.items()}
     if "interrupt" in features:
-        files["raise.c"] = '#include "raise_interrupt.h"\n'
-    return Program(seed, features, files)
+        paged = [_DIRECTIVES["managed"]] * ("managed" in features)
+        files["raise.c"] = _layout([*paged, '#include "raise_interrupt.h"'])
+    return files
 
 
 def _plain_pointer_readers(world: World) -> list[str]:
@@ -84,13 +122,13 @@ def _define_run(world: World) -> None:
     statements = [block(scope, 2, 4).text]
     for function in reversed(world.functions):
         callee = function.call.strip("(*").partition("(")[0].partition("[")[0]
-        if not _is_called(callee, [*world.main_file, *world.second_file, *statements]):
+        if not _is_called(callee, chain(*world.files.values(), statements)):
             text = call(scope, function, 0).text
             statements.append(f"mix({text});" if function.has_value else f"{text};")
     world.rng.shuffle(statements)
     digest = [f"mix((uint16_t){part});" for part in world.digest]
     locals_ = [f"uint16_t {name} = {world.literal('uint16_t')};", *scope.declarations]
-    world.main_file += [
+    world.files[MAIN] += [
         *("", "static void set_up(void)", "{", "sum = 0;", *world.set_up, "}"),
         *("", "static void digest(void)", "{", *digest, "}"),
         *("", "uint16_t run(void)", "{", *locals_, "set_up();", *statements, "digest();"),
