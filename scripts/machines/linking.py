@@ -16,11 +16,16 @@ FINISHED = 0x5A
 def compile_program(
     port: str, sources: Sequence[Path], work: Path, cc: Sequence[str], flags: Sequence[str]
 ) -> list[Path]:
-    """The objects of main.c, which is stock's to compile, and of `sources`."""
+    """The objects of main.c, which is stock's to compile, and of `sources`.
+
+    In a flag, `{bank}` is the digit that ends a source's name. Other sources get no such flag.
+    """
     objects = []
     for number, source in enumerate((RUNTIME / "main.c", *sources)):
         rel = work / f"{number}_{source.stem}.rel"
-        command = [*cc, *flags] if number else [*STOCK, *stock_flags(flags)]
+        bank = source.stem[-1]
+        own = [f.replace("{bank}", bank) for f in flags if bank.isdigit() or "{bank}" not in f]
+        command = [*cc, *own] if number else [*STOCK, *stock_flags(own)]
         call(
             [*command, f"-m{port}", f"-I{RUNTIME}", "-c", str(source.resolve()), "-o", rel.name],
             work,
@@ -30,7 +35,7 @@ def compile_program(
 
 
 def stock_flags(flags: Sequence[str]) -> list[str]:
-    return [flag for flag in flags if not flag.startswith("--pcsp-")]
+    return [flag for flag in flags if not flag.startswith("--pcsp-") and "{bank}" not in flag]
 
 
 def assemble(assembler: str, name: str, work: Path) -> Path:

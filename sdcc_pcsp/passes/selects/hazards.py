@@ -11,6 +11,7 @@ from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op
 from sdcc_pcsp.passes.selects.restoring import Restorer, Restores
 from sdcc_pcsp.target.ports import Target
+from sdcc_pcsp.target.windows import Bank
 
 
 def handlers_of(accesses: Accesses) -> list[Function]:
@@ -32,49 +33,45 @@ def guard_handlers(
     accesses: Accesses, target: Target
 ) -> tuple[dict[Function, Restores], list[Notice]]:
     """What each interrupt handler is to save, and a warning for each window that it cannot."""
-    unit, spaces = accesses.unit, accesses.spaces
-    restorer = Restorer(unit, target, spaces)
+    unit, restorer = accesses.unit, Restorer(accesses.unit, target, accesses.spaces)
     guarded: dict[Function, Restores] = {}
-    notices = []
+    warnings: dict[tuple[Function, str], Notice] = {}
     for handler in handlers_of(accesses):
-        found = {name: restorer.for_handler(name, handler) for name in spaces.windows}
-        savable = {name: restores for name, restores in found.items() if restores}
-        for name, (chain, access) in _windows_reached(handler, accesses, list(savable)).items():
-            if name in savable:
-                guarded[handler] = tuple(dict.fromkeys((*guarded.get(handler, ()), *savable[name])))
-                continue
-            remedy = f"give window '{name}' a `read` and a `write` in a bank model"
-            if shadow := spaces.windows[name].shadow:
-                remedy = f"have each selector store its bank in {shadow}, or {remedy}"
-            message = (
-                f"interrupt handler reaches banked data ({' -> '.join(f.name for f in chain)}:"
-                f" '{unit.quote(access)}' at {unit.tokens.location(access.first)}) and will leave"
-                " the interrupted code in the wrong bank unless it restores the bank itself;"
-                f" {remedy} to have that done"
-            )
-            notices.append(Notice("warning", message, unit.tokens.location(handler.symbol.token)))
-    return guarded, notices
+        for (name, bank), (chain, access) in _windows_reached(handler, accesses).items():
+            if restores := restorer.for_handler(handler, name, bank):
+                guarded[handler] = tuple(dict.fromkeys((*guarded.get(handler, ()), *restores)))
+            elif bank and (handler, name) not in warnings:
+                remedy = f"give window '{name}' a `read` and a `write` in a bank model"
+                if shadow := accesses.spaces.windows[name].shadow:
+                    remedy = f"have each selector store its bank in {shadow}, or {remedy}"
+                message = (
+                    f"interrupt handler reaches banked data ({' -> '.join(f.name for f in chain)}:"
+                    f" '{unit.quote(access)}' at {unit.tokens.location(access.first)}) and will"
+                    " leave the interrupted code in the wrong bank unless it restores the bank"
+                    f" itself; {remedy} to have that done"
+                )
+                location = unit.tokens.location(handler.symbol.token)
+                warnings[handler, name] = Notice("warning", message, location)
+    return guarded, list(warnings.values())
 
 
 def _windows_reached(
-    handler: Function, accesses: Accesses, savable: list[str]
-) -> dict[str, tuple[list[Function], Expr]]:
-    """The shortest chain of calls to an access in each window.
+    handler: Function, accesses: Accesses
+) -> dict[tuple[str, Bank | None], tuple[list[Function], Expr]]:
+    """The shortest chain of calls to an access in each window and bank.
 
-    Assembly, a call that we cannot see and a select by hand count for the windows that can be
-    saved, and give no warning for the rest.
+    Assembly, a call that we cannot see and a select by hand have no bank, and get no warning.
     """
     unit, spaces = accesses.unit, accesses.spaces
-    reached: dict[str, tuple[list[Function], Expr]] = {}
+    reached: dict[tuple[str, Bank | None], tuple[list[Function], Expr]] = {}
     for function, chain in call_graph(unit, unit.callee).reached(handler).items():
         for node in function.nodes:
-            windows = [bank.window for bank in accesses.needs(node)]
-            if node.op in STORES:
-                windows += [w for w in savable if w in spaces.windows_written(node.operands[0])]
-            elif node.op in (Op.ASSEMBLY, Op.CALL) and not unit.callee(node):
-                windows += savable
-            for window in windows:
-                reached.setdefault(window, (chain, node))
+            for bank in accesses.needs(node):
+                reached.setdefault((bank.window, bank), (chain, node))
+            written = spaces.windows_written(node.operands[0]) if node.op in STORES else ()
+            is_unseen = node.op in (Op.ASSEMBLY, Op.CALL) and not unit.callee(node)
+            for window in (each for each in spaces.windows if is_unseen or each in written):
+                reached.setdefault((window, None), (chain, node))
     return reached
 
 

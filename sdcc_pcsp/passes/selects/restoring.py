@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from sdcc_pcsp.analysis.selector_windows import Evidence
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.frontend.tree import Function, Unit
 from sdcc_pcsp.target.device import Cell
@@ -9,6 +10,7 @@ from sdcc_pcsp.target.loading import SHIPPED
 from sdcc_pcsp.target.managed_window import ManagedWindow
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.spelling import Spelling
+from sdcc_pcsp.target.windows import Bank
 
 # Each `write` takes the value of its `read` for `{bank}`. One without a `read` knows its bank.
 Restores = tuple[Spelling, ...]
@@ -37,23 +39,25 @@ class Restorer:
             return None
         return Spelling(spelling.write.replace("{bank}", str(number)), "")
 
-    def for_handler(self, window: str, handler: Function) -> Restores | None:
-        """A handler may break in after any selector, so a shadow serves only if all keep it."""
+    def for_handler(self, handler: Function, window: str, bank: Bank | None) -> Restores | None:
+        """What undoes a select of one bank, or as many as can be undone of any in the window."""
         spaces, own = self._spaces, self._spaces.windows[window]
         if handler.symbol.has("__naked"):
             return None
-        if own.lists_spaces:
-            return (Spelling(own.write, own.read),) if own.read and own.write else None
-        selectors = [bank.selector for bank in spaces.banks if bank.window == window]
+        if own.lists_spaces and own.read and own.write:
+            return (Spelling(own.write, own.read),)
+        if bank is None:
+            each = (self.for_handler(handler, window, b) for b in spaces.banks if b.window == window)
+            return all_of(restore for restores in each for restore in restores or ())
+        evidence = spaces.evidence[bank.selector]
         return all_of(
-            self.by_reading(cell, handler) if self.keeps_shadow(selector, cell) else None
-            for selector in selectors
-            for cell in spaces.evidence[selector].changed
+            self.by_reading(cell, handler) if self._keeps_shadow(evidence, cell) else None
+            for cell in (evidence.changed if evidence.is_sure else ())
         )
 
-    def keeps_shadow(self, selector: str, cell: Cell) -> bool:
-        """Whether it stores to the shadow, if there is one. Another file's is trusted to."""
-        evidence, shadow = self._spaces.evidence[selector], self._unit.lookup(cell.window.shadow)
+    def _keeps_shadow(self, evidence: Evidence, cell: Cell) -> bool:
+        """A handler may break in after any select. Another file's selector is taken on trust."""
+        shadow = self._unit.lookup(cell.window.shadow)
         if shadow is None or not evidence.is_whole:
             return True
         return shadow.name in evidence.stores or shadow.value in evidence.stores

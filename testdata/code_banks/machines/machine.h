@@ -3,7 +3,11 @@
    A file that defines BANK before it includes this runs from that bank. ROM1..ROM3 qualify a
    constant with its bank, and RAM0 and RAM1 a variable.
 
-   -DVISIBLE_SELECTORS  selectors are defined in each file, and not only in main.c */
+   -DVISIBLE_SELECTORS  selectors are defined in each file, and not only in main.c
+   -DBY_CODESEG         a file goes to its bank by `#pragma codeseg`, and not by `#pragma bank`
+   -DBY_FLAGS           it is left to the command line
+   -DSILABS             the 8051 has one field of PSBANK for code, and another for constants
+   -DTIMER=handler      the program calls START_TIMER(handler); not on the Master System */
 #ifndef MACHINE_H
 #define MACHINE_H
 #include <stdint.h>
@@ -17,6 +21,9 @@
 #define ROM3 const
 #define RAM0
 #define RAM1
+#define FAR
+#define TIMER_HANDLER
+#define START_TIMER(handler) for (int n = 0; n < 9; n++) handler()
 #else
 
 #define BANKED __banked
@@ -28,6 +35,11 @@ extern volatile __sfr _current_bank;
 #define SWITCH_ROM(n) (_current_bank = (n), *(volatile uint8_t *)0x2000 = (n))
 #define SWITCH_RAM(n) (*(volatile uint8_t *)0x4000 = (n))
 #define REPORT ((volatile uint8_t *)0xc000)
+#define IO(address) (*(volatile uint8_t *)(address))
+#define TIMER_HANDLER __interrupt
+#define START_TIMER(handler) do { \
+    *(volatile uint16_t *)0xc004 = (uint16_t)handler; \
+    IO(0xff05) = IO(0xff06) = 0xc3; IO(0xff07) = 5; IO(0xffff) = 4; __asm__("ei"); } while (0)
 #elif defined __SDCC_z80
 /* The Sega mapper, with GBDK's names. Code is in frame 1, and cartridge RAM in frame 2. */
 static volatile __at(0xfffc) uint8_t RAM_CONTROL;
@@ -39,7 +51,18 @@ static volatile __at(0xfffe) uint8_t MAP_FRAME1;
 /* An 8051 with the register that SDCC's own trampoline uses, and paged external RAM. */
 __sfr __at(0xb1) PSBANK;
 __sfr __at(0xb2) RAM_PAGE;
+__sfr __at(0x88) TCON;
+__sfr __at(0x89) TMOD;
+__sfr __at(0x8c) TH0;
+__sfr __at(0xa8) IE;
+#define TIMER_HANDLER __interrupt(1)
+#define START_TIMER(handler) (TMOD = 2, TH0 = 5, TCON = 0x10, IE = 0x82)
+#ifdef SILABS
+__sfr __at(0x84) SFRPAGE;
+#define SWITCH_ROM(n) (PSBANK = (n) * 0x11)
+#else
 #define SWITCH_ROM(n) (PSBANK = (n))
+#endif
 #define SWITCH_RAM(n) (RAM_PAGE = (n))
 #define REPORT ((volatile __xdata uint8_t *)0xc000)
 #endif
@@ -69,7 +92,9 @@ __addressmod map_rom3 const BANK3;
 #define RAM0 DATA_0 __xdata
 #define RAM1 DATA_1 __xdata
 #define REENTRANT __reentrant
-#if BANK == 1
+#define FAR __xdata
+#if defined BY_FLAGS
+#elif BANK == 1
 #pragma codeseg BANK1
 #pragma constseg BANK1
 #elif BANK == 2
@@ -86,7 +111,13 @@ __addressmod map_rom3 const CODE_3;
 #define RAM0 DATA_0
 #define RAM1 DATA_1
 #define REENTRANT
-#if BANK == 1
+#define FAR
+#if defined BY_FLAGS
+#elif defined BY_CODESEG && BANK == 1
+#pragma codeseg CODE_1
+#elif defined BY_CODESEG && BANK == 2
+#pragma codeseg CODE_2
+#elif BANK == 1
 #pragma bank 1
 #elif BANK == 2
 #pragma bank 2

@@ -3,6 +3,10 @@
 #define DEFINE_SELECTORS
 #include "machine.h"
 
+#ifdef TIMER
+void TIMER(void) TIMER_HANDLER;
+#endif
+
 void main(void)
 {
     uint16_t value;
