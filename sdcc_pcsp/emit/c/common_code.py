@@ -10,10 +10,11 @@ bank.
 
 from sdcc_pcsp.analysis.code_banks import COMMON, Keepers
 from sdcc_pcsp.emit.c import guards
+from sdcc_pcsp.emit.c.addresses import address_of, whole
 from sdcc_pcsp.emit.c.declarations import Declarations, tags_of
 from sdcc_pcsp.emit.c.guards import VALUE
 from sdcc_pcsp.emit.c.routines import Routines
-from sdcc_pcsp.emit.c.text import Patch, Piece, copy, write
+from sdcc_pcsp.emit.c.text import Patch, Piece, write
 from sdcc_pcsp.emit.handoff import BARRIER
 from sdcc_pcsp.frontend import types
 from sdcc_pcsp.frontend.expressions import signature
@@ -82,7 +83,7 @@ class _Router:
             return place + node.text[1:] if node.text[0] == "p" else node.text + place, arguments
         value = node.operands[1]
         own = holder(node if node.text == "=" else value)
-        return f"{place} {node.text} $1", [*arguments, (own, self._whole(value))]
+        return f"{place} {node.text} $1", [*arguments, (own, whole(value, self._tokens))]
 
     def _address(self, access: Expr) -> Argument:
         """A bit-field has none, so its struct stands in."""
@@ -91,8 +92,7 @@ class _Router:
         own = lvalue.type._replace(tag=None) if lvalue.type.shape is Shape.INTEGER else lvalue.type
         routed = self._routed.get(access)
         pointer = self._into(types.pointer_to(own), routed.banks[0] if routed else None)
-        is_arrow = lvalue.op is Op.DEREF and not lvalue.text
-        return pointer, [self._cast(pointer, access) + "&" * (not is_arrow), *self._whole(lvalue)]
+        return pointer, [self._cast(pointer, access), *address_of(lvalue, self._tokens)]
 
     def _call(self, call: Expr) -> tuple[str, list[Argument]]:
         callee, *given = call.operands
@@ -103,14 +103,16 @@ class _Router:
             own = declared[position].unqualified() if position < len(declared) else holder(value)
             if position in banks:
                 pointer = self._into(own, banks[position])
-                arguments.append((pointer, [self._cast(pointer, call), *self._whole(value)]))
+                arguments.append(
+                    (pointer, [self._cast(pointer, call), *whole(value, self._tokens)])
+                )
             else:
-                arguments.append((own, self._whole(value)))
+                arguments.append((own, whole(value, self._tokens)))
             # SDCC does not promote a variable argument that is written as a cast.
             is_cast = position in banks if position < len(declared) else value.op is Op.CAST
             passed.append(f"{self._cast(own, call) * is_cast}${position}")
         name = call.callee.name if call.callee else f"(*${len(arguments)})"
-        arguments += [] if call.callee else [(callee.type, self._whole(callee))]
+        arguments += [] if call.callee else [(callee.type, whole(callee, self._tokens))]
         return f"{name}({', '.join(passed)})", arguments
 
     def _patch(
@@ -153,6 +155,3 @@ class _Router:
 
     def _cast(self, to: Type, near: Expr) -> str:
         return f"({self.declarations.declare(to, '', near.first)})"
-
-    def _whole(self, node: Expr) -> list[Piece]:
-        return ["(", copy(self._tokens, node.first, node.last), ")"]

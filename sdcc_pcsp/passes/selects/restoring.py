@@ -47,7 +47,9 @@ class Restorer:
         if own.lists_spaces and own.read and own.write:
             return (Spelling(own.write, own.read),)
         if bank is None:
-            each = (self.for_handler(handler, window, b) for b in spaces.banks if b.window == window)
+            each = (
+                self.for_handler(handler, window, b) for b in spaces.banks if b.window == window
+            )
             return all_of(restore for restores in each for restore in restores or ())
         evidence = spaces.evidence[bank.selector]
         return all_of(
