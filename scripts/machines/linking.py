@@ -16,15 +16,11 @@ FINISHED = 0x5A
 def compile_program(
     port: str, sources: Sequence[Path], work: Path, cc: Sequence[str], flags: Sequence[str]
 ) -> list[Path]:
-    """The objects of main.c, which is stock's to compile, and of `sources`.
-
-    In a flag, `{bank}` is the digit that ends a source's name. Other sources get no such flag.
-    """
+    """The objects of main.c, which is stock's to compile, and of `sources`."""
     objects = []
     for number, source in enumerate((RUNTIME / "main.c", *sources)):
         rel = work / f"{number}_{source.stem}.rel"
-        bank = source.stem[-1]
-        own = [f.replace("{bank}", bank) for f in flags if bank.isdigit() or "{bank}" not in f]
+        own = _flags_for(source, flags)
         command = [*cc, *own] if number else [*STOCK, *stock_flags(own)]
         call(
             [*command, f"-m{port}", f"-I{RUNTIME}", "-c", str(source.resolve()), "-o", rel.name],
@@ -32,6 +28,13 @@ def compile_program(
         )
         objects.append(rel)
     return objects
+
+
+def _flags_for(source: Path, flags: Sequence[str]) -> list[str]:
+    """A flag such as `--codeseg BANK{bank}` is only for the sources whose names end in a digit."""
+    bank = source.stem[-1]
+    by_bank = (flag.format(bank=bank) for flag in flags if "{bank}" in flag and bank.isdigit())
+    return [*(flag for flag in flags if "{bank}" not in flag), *" ".join(by_bank).split()]
 
 
 def stock_flags(flags: Sequence[str]) -> list[str]:

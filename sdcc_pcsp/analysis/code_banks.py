@@ -35,9 +35,11 @@ class CodeBanks:
         self.windows: dict[str, list[Cell]] = {}
         self.banks: set[Bank] = set()  # whose selectors may switch code out
         self.sure: set[Bank] = set()
+        self.trampolined: set[str] = set()  # the windows in which SDCC's banked calls select
         self.resident: dict[str, Bank] = {}
         self.constants: Bank | None = None
         self.areas = self._find_areas()  # of the file, in each cell that may show it
+        first = next(filter(_has_code, spaces.device.cells), None)
         for selector, evidence in spaces.evidence.items():
             bank, changed = spaces.by_selector[selector], list(evidence.changed)
             hidden = {cell.window.overlaps for cell in changed}
@@ -46,6 +48,7 @@ class CodeBanks:
             is_likely = (cell.has_mapper or evidence.is_sure for cell in changed if _has_code(cell))
             if own or any(is_likely):
                 self._add(bank, changed, {self.areas[cell] for cell in own}, evidence.is_sure)
+                self.trampolined |= {bank.window} if first in evidence.cells else set()
         self._add_own_space()
 
     def runs_in(self, window: str, function: Function) -> bool:
@@ -81,6 +84,10 @@ class CodeBanks:
     def restores(self, function: Symbol) -> bool:
         """Whether a call of it returns with the code bank that it found."""
         return function.name in self.keepers.restoring or is_banked(function, self._target)
+
+    def is_hidden_from_library(self, bank: Bank) -> bool:
+        """Under --model-huge, even a struct is copied by a banked call."""
+        return self._target.banked_calls and bank in self.sure and bank.window in self.trampolined
 
     def may_hold(self, base: object) -> bool:
         """Whether an object in no named space may lie in a code bank: this file's or another's."""
@@ -120,6 +127,7 @@ class CodeBanks:
         own = self._spaces.bank_of(self._unit.spaces.get(self.segments.code))
         if own is None or self.resident:
             return
+        self.trampolined.add(own.window)
         for bank in (each for each in self._spaces.banks if each.window == own.window):
             is_alike = self._unit.spaces[bank.name].const == self._unit.spaces[own.name].const
             self._add(bank, [self._spaces.cells[bank.selector]], {self.segments.code}, is_alike)

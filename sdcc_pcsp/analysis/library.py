@@ -21,6 +21,10 @@ ALLOCATE = frozenset({"malloc", "calloc", "realloc", "strdup"})
 CALL_BACK = frozenset({"qsort", "bsearch"})  # their last argument
 
 
+def is_known(name: str) -> bool:
+    return name in PURE or name in HOOKS or name in CALL_BACK
+
+
 def plain_name(name: str) -> str:
     """SDCC's headers turn `memcpy` into `__builtin_memcpy` or `__memcpy`."""
     return name.removeprefix("__builtin_").removeprefix("__")

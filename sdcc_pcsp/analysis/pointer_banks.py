@@ -200,7 +200,7 @@ class PointerBanks:
             or self._origins.sure(pointees - passed, self._window)
             or parameters & self._withheld
             or not events <= {ENTRY, UNSEEN}
-            or self.events.runs_in_window(use.function)
+            or self.events.has_own_bank(use.function.symbol)
         ):
             return False
         if UNSEEN in events:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from sdcc_pcsp.analysis import library
-from sdcc_pcsp.analysis.call_graph import CallGraph, is_direct
+from sdcc_pcsp.analysis.call_graph import CallGraph, is_banked, is_direct
 from sdcc_pcsp.analysis.code_banks import CodeBanks
 from sdcc_pcsp.analysis.evaluation import GraphOf
 from sdcc_pcsp.analysis.observers import Shadows, enables_interrupts
@@ -51,12 +51,15 @@ class WindowEvents:
     def runs_in_window(self, function: Function) -> bool:
         return self.code.runs_in(self.window, function)
 
+    def has_own_bank(self, function: Symbol) -> bool:
+        """Whether it runs with its own bank in this window, so that no other can be lent it."""
+        if self.window in self.code.trampolined and is_banked(function, self.target):
+            return not function.name.startswith("__builtin_")
+        body = self.unit.functions.get(function.name)
+        return body is not None and self.runs_in_window(body)
+
     def switches_in(self, call: Expr) -> bool:
-        """Whether the callee runs from a bank of this window, so that no other can be lent it."""
-        if not (self.holds_code and call.callee):
-            return False
-        body = self.unit.callee(call)
-        return self.runs_in_window(body) if body else call.callee.has("__banked")
+        return call.callee is not None and self.has_own_bank(call.callee)
 
     def body_of(self, node: Expr) -> Function | None:
         return self._body(node.callee) if node.callee else None

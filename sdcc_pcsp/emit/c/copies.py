@@ -75,11 +75,14 @@ class _Expander:
         if expr.op is not Op.ASSIGN or expr.type.shape is not Shape.RECORD:
             return None
         value = expr.operands[1]
-        if value.op is not Op.LOAD or not is_large_record(expr.type):
+        if value.op is not Op.LOAD:
             return None
         needs = self._accesses.needs
         pairs = ((a, b) for a in needs(expr) for b in needs(value) if a.window == b.window)
-        banks = next((pair for pair in pairs if pair[0] != pair[1]), None)
+        apart = (pair for pair in pairs if pair[0] != pair[1] and is_large_record(expr.type))
+        banks: tuple[Bank | None, Bank | None] | None = next(apart, None)
+        if any(map(self._accesses.code.is_hidden_from_library, (*needs(expr), *needs(value)))):
+            banks = next(iter(needs(expr)), None), next(iter(needs(value)), None)
         if banks is None:
             return None
         sides = expr.operands[0], value.operands[0]
@@ -93,7 +96,7 @@ class _Expander:
     def _library_call(self, function: Function, call: Expr, *, is_used: bool) -> Patch | None:
         body = _LIBRARY.get(library.plain_name(call.callee.name)) if call.callee else None
         arguments = call.operands[1:]
-        if not body or len(arguments) != 2 + ("$left" in body):
+        if not body or self._unit.callee(call) or len(arguments) != 2 + ("$left" in body):
             return None
         banks = self._banks_apart(function, call)
         if not banks:
@@ -125,9 +128,15 @@ class _Expander:
         for window in accesses.windows:
             if all(banks := window.clashes.get(call, [None])[:2]):
                 return banks
+        values = accesses.points_to.arguments[call][:2]
+        for name in (w for w, events in accesses.events.items() if events.switches_in(call)):
+            sides: list[list[Bank | None]] = [
+                [*accesses.origins.sure(value, name)] or [None] for value in values
+            ]
+            if all(len(side) == 1 for side in sides) and any(banks := [s[0] for s in sides]):
+                return banks
         for bank in (each for each in accesses.needs(call) if each in accesses.code.banks):
             looks = [accesses.reads_code_bank(call, position) for position in range(2)]
-            values = accesses.points_to.arguments[call]
             is_apart = sum(looks) == 1 and not accesses.origins.by_bank(
                 values[looks.index(True)], bank.window
             )

@@ -15,6 +15,8 @@ from sdcc_pcsp.passes.selects.placement import Placement
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
 
+_COPY = "copy the data to unbanked memory first"
+
 
 class CodeHazards:
     """Raises for what is surely wrong, and collects the rest in `notices`."""
@@ -27,22 +29,27 @@ class CodeHazards:
         self.notices: list[Notice] = []
 
     def check_file(self) -> None:
-        used = {bank for node in self._unit.nodes() for bank in self._accesses.needs(node)}
-        for bank in sorted(b for b in used & self._code.sure if b.window == self._window):
+        needs = [(n, b) for n in self._unit.nodes() for b in self._accesses.needs(n)]
+        for node, bank in (each for each in needs if each[1].window == self._window):
             symbol = self._unit.lookup(bank.selector)
-            if symbol and is_banked(symbol, self._target) and not symbol.inline:
+            is_undone = symbol and is_banked(symbol, self._target) and not symbol.inline
+            if symbol and is_undone and bank in self._code.sure:
                 problem = f"a banked call of {symbol.name}() undoes its select as it returns"
                 raise self._tokens.error(symbol.token, f"{problem}; declare it __nonbanked")
+            if node.type.shape is Shape.RECORD and self._code.is_hidden_from_library(bank):
+                problem = f"--model-huge would copy this struct with {bank.name} switched out"
+                raise self._tokens.error(
+                    node.first, f"{problem}; assign it in a statement of its own"
+                )
         for call in self._accesses.points_to.arguments:
             is_far = self._events.switches_in(call) and not self._unit.callee(call)
             if is_far and (origins := self._describe(self._pointers(call))):
-                self._report(
-                    "warning",
-                    call.first,
-                    f"{self._unit.quote(call.operands[0])}() runs from a code bank, so it cannot"
-                    f" read {origins} through a plain pointer unless that is its own bank; give"
-                    " the parameter's type its bank",
-                )
+                name = self._unit.quote(call.operands[0])
+                problem = f"{name}() runs from a code bank, so it cannot read {origins}"
+                if library.is_known(name):
+                    raise self._tokens.error(call.first, f"{problem}; {_COPY}")
+                remedy = "unless that is its own bank; give the parameter's type its bank"
+                self._report("warning", call.first, f"{problem} through a plain pointer {remedy}")
 
     def check_result(self, function: Function) -> None:
         """Of a function that puts the bank back: other files cannot follow what it returns."""
@@ -74,7 +81,7 @@ class CodeHazards:
                 raise self._tokens.error(
                     node.first,
                     f"{name}() gets a pointer into {bank.name}, which hides {function.name}() from"
-                    " it; copy the data to unbanked memory first",
+                    f" it; {_COPY}",
                 )
         is_banked_file = self._window in self._code.resident
         if is_banked_file and name not in self._told and not self._is_in_common(node):
@@ -108,13 +115,12 @@ class CodeHazards:
             self._report("warning" if is_resident else "note", node.first, doubt + message)
 
     def _is_in_common(self, call: Expr) -> bool:
-        """So are the C library, and the SDK whose headers declare the mapper."""
+        """Or is reached by a trampoline. The SDK whose headers declare the mapper is trusted."""
         callee = call.callee
         if callee is None:
             return False
-        if callee.has("__nonbanked") or self._unit.callee(call):
-            return True
-        if any(callee.name in names for names in (library.PURE, library.HOOKS, library.CALL_BACK)):
+        is_placed = callee.has("__nonbanked") or is_banked(callee, self._target)
+        if is_placed or self._unit.callee(call) or library.is_known(callee.name):
             return True
         windows = (cell.window for cell in self._code.windows[self._window])
         names = (each for window in windows for each in window.registers if isinstance(each, str))

@@ -70,7 +70,7 @@ __sfr __at(0x84) SFRPAGE;
 #if defined VISIBLE_SELECTORS
 #define SELECTOR(name, select) static void name(void) NONBANKED { select; }
 #elif defined DEFINE_SELECTORS
-#define SELECTOR(name, select) void name(void) { select; }
+#define SELECTOR(name, select) void name(void) NONBANKED { select; }
 #else
 #define SELECTOR(name, select) void name(void) NONBANKED;
 #endif
