@@ -19,7 +19,7 @@ class Keepers(NamedTuple):
     """The functions, by name, that return to code which may run from a window."""
 
     restoring: frozenset[str] = frozenset()  # select in it, and then put the bank back
-    routed: frozenset[str] = frozenset()  # leave all selecting in it to those
+    routed: frozenset[tuple[str, str]] = frozenset()  # with a window that they leave to those
 
 
 class CodeBanks:
@@ -79,7 +79,10 @@ class CodeBanks:
 
     def is_kept_by(self, window: str, function: Function) -> bool:
         """Whether its selects in the window must stay its own, and those of its callers theirs."""
-        return window in self.windows and any(function.name in names for names in self.keepers)
+        restoring, routed = self.keepers
+        return window in self.windows and (
+            function.name in restoring or (window, function.name) in routed
+        )
 
     def restores(self, function: Symbol) -> bool:
         """Whether a call of it returns with the code bank that it found."""

@@ -76,6 +76,7 @@ class PointerBanks:
         """
         if use.function not in self.events.serving_banks:
             return set()
+        pointees |= self.events.points_to.other_targets(use.node)
         return self._origins.beside(pointees, self._window) & self.events.code.banks
 
     def _written_in_place(self, use: Use) -> Bank | None:

@@ -36,7 +36,9 @@ def find_uses(function: Function, unit: Unit, points_to: PointsTo) -> Iterator[U
     for node in function.nodes:
         if is_plain_access(node):
             yield Use(function, node, {0: points_to.places[node.operands[0]]})
-        elif node.op is Op.CALL and any(values := points_to.arguments[node]):
+        elif node.op is Op.CALL and (
+            any(values := points_to.arguments[node]) or points_to.may_call_others(node)
+        ):
             pointers, indirect = dict[int, Pointees](), NOWHERE
             for position, argument in enumerate(node.operands[1:]):
                 own, value = argument.type, values[position]

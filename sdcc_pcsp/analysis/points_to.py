@@ -44,7 +44,7 @@ class PointsTo:
         self.arguments: dict[Expr, list[Pointees]] = {}
         self.callees: dict[Expr, list[Symbol]] = {}  # that a call is known to reach
         self.origins: dict[Base, Expr] = {}
-        self._open_calls: set[Expr] = set()
+        self._open_calls: dict[Expr, Pointees] = {}
         self._reaching: dict[Expr, list[Definition]] = {}
         for function in unit.functions.values():
             self._reaching |= reaching_definitions(function, graph_of)
@@ -62,6 +62,10 @@ class PointsTo:
     def may_call_others(self, call: Expr) -> bool:
         """Than its `callees`."""
         return call in self._open_calls
+
+    def other_targets(self, call: Expr) -> Pointees:
+        """Where the pointer that it calls through may lead, if it may call others."""
+        return self._open_calls.get(call, NOWHERE)
 
     def functions_in(self, pointees: Pointees) -> list[Function]:
         """Those of this file."""
@@ -169,7 +173,7 @@ class PointsTo:
             return self._cast(node)
         if op is Op.CALL:
             return self._call(node)
-        if op is Op.NAME:  # a function that is called
+        if op in (Op.NAME, Op.DEREF):  # a function that is called
             return self._place(node)
         values = [self._value(operand) for operand in operands]
         if op is Op.COMMA:
@@ -243,7 +247,8 @@ class PointsTo:
         types = [*(signature(callee).parameters or ()), *[UNKNOWN] * len(given)]
         arguments = [self._converted(*pair) for pair in zip(given, types, strict=False)]
         self.arguments[call] = arguments
-        bases = [each.base for each in self.memory.concrete(self._value(callee))]
+        targets = self.memory.concrete(self._value(callee))
+        bases = [each.base for each in targets]
         known = [b for b in bases if isinstance(b, Symbol) and b.type.shape is Shape.FUNCTION]
         self.callees[call] = known
         result = NOWHERE
@@ -256,7 +261,7 @@ class PointsTo:
             if not (body or symbol.name in library.PURE) or symbol.has("__naked"):
                 result |= self._unseen(call, symbol, arguments, types)
         if len(known) < len(bases):
-            self._open_calls.add(call)
+            self._open_calls[call] = targets
             result |= self._unseen(call, None, arguments, types)
         return result
 

@@ -8,6 +8,9 @@ They get their selects like any other function, and the assembly stage moves the
 bank.
 """
 
+from functools import partial
+from typing import NamedTuple
+
 from sdcc_pcsp.analysis.code_banks import COMMON, Keepers
 from sdcc_pcsp.emit.c import guards
 from sdcc_pcsp.emit.c.addresses import address_of, whole
@@ -28,6 +31,14 @@ from sdcc_pcsp.target.windows import Bank
 Argument = tuple[Type, list[Piece]]
 
 
+class _Action(NamedTuple):
+    """What a routine does, as C in which `$0`, `$1` and so on are its arguments."""
+
+    expression: str
+    arguments: list[Argument]
+    opening: str = ""  # statements that run before it selects
+
+
 def through_common_code(
     unit: Unit, plan: RestorePlan, target: Target
 ) -> tuple[str | None, Keepers]:
@@ -36,10 +47,9 @@ def through_common_code(
     patches = [patch for function in unit.functions.values() for patch in router.patches(function)]
     for function, restores in plan.guarded.items():
         patches += guards.guard(function, restores, unit, router.declarations)
-    guarded = {function.name for function in plan.guarded}
-    routed = frozenset(function.name for function in plan.unguarded) - guarded
     text = write(unit.tokens, router.declarations.patches() + patches) if patches else None
-    return text, Keepers(frozenset({*router.routines.names, *guarded}), routed)
+    restoring = frozenset({*router.routines.names, *(function.name for function in plan.guarded)})
+    return text, Keepers(restoring, frozenset(plan.unguarded))
 
 
 class _Router:
@@ -59,31 +69,35 @@ class _Router:
                 continue
             if source:
                 copied.add(source)
-                action, arguments = self._copy(node, source)
+                action = self._copy(node, source)
             else:
-                action, arguments = self._call(node) if node.op is Op.CALL else self._access(node)
-            result = types.VOID if node in discarded else holder(node)
-            patches.append(self._patch(node, routed, action, arguments, result))
+                action = self._call(node) if node.op is Op.CALL else self._access(node)
+            name = self._routine(node, routed, action, is_used=node not in discarded)
+            pieces: list[Piece] = [f" {name}("]
+            for number, (_, value) in enumerate(action.arguments):
+                pieces += [", " * bool(number), *value]
+            patches.append(Patch(node.first, node.last, [*pieces, ")"]))
         return patches + self.routines.define_before(function)
 
-    def _copy(self, store: Expr, load: Expr) -> tuple[str, list[Argument]]:
+    def _copy(self, store: Expr, load: Expr) -> _Action:
         """A struct that is not routed itself may lie in the caller's bank, so it is read first."""
         arguments = [self._address(store), self._address(load)]
         if load in self._routed:
-            return "*$0 = *$1", arguments
+            return _Action("*$0 = *$1", arguments)
         held = self.declarations.declare(holder(load), "$held", load.first)
-        return f"{held}; $held = *$1; {BARRIER}(); @*$0 = $held", arguments
+        return _Action("*$0 = $held", arguments, f"{held}; $held = *$1; {BARRIER}(); ")
 
-    def _access(self, node: Expr) -> tuple[str, list[Argument]]:
+    def _access(self, node: Expr) -> _Action:
         lvalue, arguments = node.operands[0], [self._address(node)]
         place = "(*$0)" if lvalue.type.bits is None else f"$0->{lvalue.text}"
         if node.op is Op.LOAD:
-            return place, arguments
+            return _Action(place, arguments)
         if node.op is Op.INCREMENT:
-            return place + node.text[1:] if node.text[0] == "p" else node.text + place, arguments
+            is_postfix = node.text[0] == "p"
+            return _Action(place + node.text[1:] if is_postfix else node.text + place, arguments)
         value = node.operands[1]
         own = holder(node if node.text == "=" else value)
-        return f"{place} {node.text} $1", [*arguments, (own, whole(value, self._tokens))]
+        return _Action(f"{place} {node.text} $1", [*arguments, (own, whole(value, self._tokens))])
 
     def _address(self, access: Expr) -> Argument:
         """A bit-field has none, so its struct stands in."""
@@ -94,58 +108,56 @@ class _Router:
         pointer = self._into(types.pointer_to(own), routed.banks[0] if routed else None)
         return pointer, [self._cast(pointer, access), *address_of(lvalue, self._tokens)]
 
-    def _call(self, call: Expr) -> tuple[str, list[Argument]]:
+    def _call(self, call: Expr) -> _Action:
         callee, *given = call.operands
         declared, banks = signature(callee).parameters or (), self._routed[call].banks
         arguments: list[Argument] = []
         passed = []
         for position, value in enumerate(given):
             own = declared[position].unqualified() if position < len(declared) else holder(value)
-            if position in banks:
-                pointer = self._into(own, banks[position])
-                arguments.append(
-                    (pointer, [self._cast(pointer, call), *whole(value, self._tokens)])
-                )
-            else:
-                arguments.append((own, whole(value, self._tokens)))
+            typed = self._into(own, banks.get(position))
+            cast = self._cast(typed, call) * (position in banks)
+            arguments.append((typed, [cast, *whole(value, self._tokens)]))
             # SDCC does not promote a variable argument that is written as a cast.
             is_cast = position in banks if position < len(declared) else value.op is Op.CAST
             passed.append(f"{self._cast(own, call) * is_cast}${position}")
         name = call.callee.name if call.callee else f"(*${len(arguments)})"
         arguments += [] if call.callee else [(callee.type, whole(callee, self._tokens))]
-        return f"{name}({', '.join(passed)})", arguments
+        return _Action(f"{name}({', '.join(passed)})", arguments)
 
-    def _patch(
-        self, node: Expr, routed: Routed, action: str, arguments: list[Argument], result: Type
-    ) -> Patch:
-        used = (result, *(own for own, _ in arguments))
-        is_local = node.callee and node.callee.token > routed.function.first
-        is_local = is_local and node.callee and not node.callee.name.startswith("__builtin_")
-        if is_local or any(
-            tag.token > routed.function.first for own in used for tag in tags_of(own)
-        ):
-            problem = "this needs a routine in common code; declare its types outside the function"
-            raise self._tokens.error(node.first, problem)
-        declare, restores = self.declarations.declare, routed.restores
-        parameters = [declare(own, f"${n}", node.first) for n, (own, _) in enumerate(arguments)]
-        head = declare(result, f"@({', '.join(parameters)})", node.first)
-        before, _, action = action.rpartition("@")
-        body = f"{before}{action}; {guards.restore_after_loads(restores)}"
-        if result.shape is not Shape.VOID:
-            held, put_back = (
-                declare(result, VALUE, node.first),
-                guards.restore_after_loads(restores),
-            )
-            body = f"{held}; {before}{VALUE} = {action}; {put_back} return {VALUE};"
-        # Points-to analysis would mix up the pointers that one routine moved for several callers.
-        moves_pointers = node.op is not Op.CALL and not node.operands[0].type.is_arithmetic
-        name = self.routines.add(
-            head, guards.save(restores) + body, routed.function, is_shared=not moves_pointers
+    def _routine(self, node: Expr, routed: Routed, action: _Action, *, is_used: bool) -> str:
+        """The name of one that does the action."""
+        declare = partial(self.declarations.declare, near=node.first)
+        result, given = (
+            holder(node) if is_used else types.VOID,
+            [own for own, _ in action.arguments],
         )
-        pieces: list[Piece] = [f" {name}("]
-        for number, (_, value) in enumerate(arguments):
-            pieces += [", " * bool(number), *value]
-        return Patch(node.first, node.last, [*pieces, ")"])
+        self._require_file_scope(node, routed.function, [result, *given])
+        declarator = f"@({', '.join(declare(own, f'${n}') for n, own in enumerate(given))})"
+        head, typedef = declare(result, declarator), ""
+        if not head.endswith(declarator):
+            # SDCC takes the parameters of a function pointer that is returned for the routine's.
+            head, typedef = f"@_result {declarator}", f"typedef {declare(result, '@_result')}; "
+        opening, put_back = (
+            guards.save(routed.restores),
+            guards.restore_after_loads(routed.restores),
+        )
+        body = f"{opening}{action.opening}{action.expression}; {put_back}"
+        if result.shape is not Shape.VOID:
+            body = f"{opening}{declare(result, VALUE)}; {action.opening}"
+            body += f"{VALUE} = {action.expression}; {put_back} return {VALUE};"
+        # Points-to analysis would mix up the pointers that one routine handled for several callers.
+        is_shared = bool(node.callee or node.operands[0].type.is_arithmetic)
+        return self.routines.add(head, body, routed.function, typedef=typedef, is_shared=is_shared)
+
+    def _require_file_scope(self, node: Expr, function: Function, used: list[Type]) -> None:
+        declared = [tag.token for own in used for tag in tags_of(own)]
+        if node.callee and not node.callee.name.startswith("__builtin_"):
+            declared.append(node.callee.token)
+        if any(token > function.first for token in declared):
+            problem = f"'{self._unit.quote(node)}' has to run in common code"
+            remedy = f"declare the types and the function that it names before {function.name}()"
+            raise self._tokens.error(node.first, f"{problem}; {remedy}")
 
     def _into(self, pointer: Type, bank: Bank | None) -> Type:
         if bank is None or pointer.pointee_space:

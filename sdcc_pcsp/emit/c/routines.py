@@ -21,8 +21,10 @@ class Routines:
         self._definitions: list[Piece] = []
         self.names: list[str] = []
 
-    def add(self, head: str, body: str, caller: Function, *, is_shared: bool = True) -> str:
-        """Returns its name, which `head` has as `@`. A `$` begins a name of ours.
+    def add(
+        self, head: str, body: str, caller: Function, *, typedef: str = "", is_shared: bool = True
+    ) -> str:
+        """Returns its name, which the texts have as `@`. A `$` begins a name of ours.
 
         In the z80 family it goes to its caller's area: so it is in view from there, and the
         constants that SDCC writes out with the next function stay where they were.
@@ -30,7 +32,7 @@ class Routines:
         like_z80 = self._target.family in ("z80", "sm83")
         is_near = self._is_near or (like_z80 and caller.symbol.has("__nonbanked"))
         attributes = " __reentrant" * (not like_z80) + " __nonbanked" * is_near
-        text = re.sub(r"(?<!\w)\$", "__pcsp_", f"static {head}{attributes} {{ {body} }} ")
+        text = re.sub(r"(?<!\w)\$", "__pcsp_", f"{typedef}static {head}{attributes} {{ {body} }} ")
         if not is_shared or text not in self._shared:
             self._shared[text] = f"{self._prefix}{len(self.names)}"
             self.names.append(self._shared[text])

@@ -5,7 +5,7 @@ import os
 from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.analysis.call_graph import is_banked
-from sdcc_pcsp.analysis.code_banks import CodeBanks
+from sdcc_pcsp.analysis.code_banks import COMMON, CodeBanks
 from sdcc_pcsp.analysis.pointees import NOWHERE, Pointees
 from sdcc_pcsp.analysis.pointer_uses import takes_bank
 from sdcc_pcsp.errors import Notice
@@ -115,10 +115,14 @@ class CodeHazards:
             self._report("warning" if is_resident else "note", node.first, doubt + message)
 
     def _is_in_common(self, call: Expr) -> bool:
-        """Or is reached by a trampoline. The SDK whose headers declare the mapper is trusted."""
+        """Or in view for another reason: behind a trampoline, or beside the pointer to it.
+
+        The SDK whose headers declare the mapper is taken to be.
+        """
         callee = call.callee
         if callee is None:
-            return False
+            targets = self._accesses.points_to.other_targets(call)
+            return bool(self._accesses.origins.beside(targets, self._window))
         is_placed = callee.has("__nonbanked") or is_banked(callee, self._target)
         if is_placed or self._unit.callee(call) or library.is_known(callee.name):
             return True
@@ -154,14 +158,24 @@ class CodeHazards:
 
 
 def require_code_in_view(placement: Placement, code: CodeBanks) -> None:
-    """No select may be left where nothing undoes it before banked code runs again."""
+    """No select may be left where nothing undoes it before banked code runs again.
+
+    Nor may a routine of ours be left without the select that it is for.
+    """
     for placed in placement.functions:
         function = placed.function
+        if function.name.startswith(COMMON) and code.banks.isdisjoint(
+            s.bank for s in placed.selects
+        ):
+            problem = (
+                "the bank of a pointer is lost on the way to common code; give its type the bank"
+            )
+            raise placement.unit.tokens.error(function.first, problem)
         for select in (each for each in placed.selects if each.bank in code.sure):
             bank, runs_there = select.bank, code.runs_in(select.bank.window, function)
             if runs_there and bank == code.resident[bank.window]:
                 continue
-            if runs_there or function.name in code.keepers.routed:
+            if runs_there or (bank.window, function.name) in code.keepers.routed:
                 whom = f"{function.name}()" if runs_there else f"the callers of {function.name}()"
                 problem = f"selecting {bank.name} here would switch {whom} out"
                 raise placement.unit.tokens.error(placed.token(select), problem)

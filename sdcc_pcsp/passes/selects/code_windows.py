@@ -36,7 +36,7 @@ class Routed(NamedTuple):
 class RestorePlan(NamedTuple):
     routed: dict[Expr, Routed]
     guarded: dict[Function, Restores]
-    unguarded: set[Function]  # the others that keep the bank: they make no select of their own
+    unguarded: set[tuple[str, str]]  # each window with the functions that make no select in it
     notices: list[Notice]
 
 
@@ -80,7 +80,7 @@ class _Planner:
                 before = plan.routed.get(node, Routed(function, (), {}))
                 banks = before.banks | self._banks(node, bank)
                 plan.routed[node] = Routed(function, before.restores + (restores or ()), banks)
-            plan.unguarded.add(function)
+            plan.unguarded.add((self._window, function.name))
             pending += [f for f in graph.callees[function] if f not in pending]
         plan.notices.extend(hazards.notices)
 

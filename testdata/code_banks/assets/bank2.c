@@ -20,6 +20,7 @@ uint16_t play(uint8_t i) BANKED
     add(tile_at(i, 1));
     add(is_named("hill") + 2 * is_named("cave"));
     add(shaders[i](6));
+    add(actions[0](i) + act(1));
     load_map(row, 0);
     add(row[3]);
     idle();

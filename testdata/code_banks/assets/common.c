@@ -8,6 +8,8 @@ uint8_t is_named(const char *name) { return !strcmp(name, (const char *)names[1]
 
 uint8_t shade(uint8_t i) { return palette[i & 3]; }
 
+uint8_t act(uint8_t i) { return actions[i](2); }
+
 void load_map(uint8_t *to, uint8_t level)
 {
     for (uint8_t x = 0; x < levels[level].width; x++)
