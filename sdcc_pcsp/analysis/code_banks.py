@@ -123,7 +123,7 @@ class CodeBanks:
             space = self._spaces.bank_of(self._unit.spaces.get(name))
             own = space if space and space.window == bank.window else Bank(name, "", bank.window)
             self.resident[bank.window] = own
-            self.constants = own if self.segments.constants in areas else self.constants
+            self.constants = own if self.segments.constant_areas & areas else self.constants
 
     def _add_own_space(self) -> None:
         """With no model at all, code in the area of a space lies in that space's window."""

@@ -131,7 +131,7 @@ class PointerBanks:
             self._warn_of_two_banks(use, reachable)
         if not banks:
             guessed = self._origins.by_bank(pointees | indirect, self._window)
-            if len(guessed) == 1 and not (by_hand or self.events.holds_code):
+            if len(guessed) == 1 and not (by_hand or self.events.switches_in(use.node)):
                 self._select(use, guessed, events, devices)
             elif len(beside := self._beside(use, pointees)) == 1 and not by_hand:
                 self._need(use.function, use.node, *beside)
@@ -155,7 +155,9 @@ class PointerBanks:
     def _select(self, use: Use, banks: Banks, events: Events, possible: list[Expr]) -> None:
         """`possible` may select by hand just before the use, and our select must not undo that."""
         [bank], function, known = banks, use.function, len(self.needs)
-        if not _were_cast(banks):  # then it is served as a name is, after any other call
+        if function in self.events.serving_banks and bank in self.events.code.banks:
+            possible = []  # the bank is put back after each of them
+        elif not _were_cast(banks):  # then it is served as a name is, after any other call
             possible = [
                 node for node in possible if node.op in STORES or sounds_like_a_select(node)
             ]

@@ -56,6 +56,15 @@ class Segments:
         return self.constants
 
     @cached_property
+    def constant_areas(self) -> set[str]:
+        """Those that may have some of the file's constants."""
+        symbols = (
+            each.symbol for statement in self._unit.statics for each in statement.declarators
+        )
+        strays = (self.like_z80 or bisect(self.strings, s.token) for s in symbols if is_constant(s))
+        return {self.constants, *[self.code] * any(strays)}
+
+    @cached_property
     def strings(self) -> list[int]:
         """The tokens of the string literals that are objects of their own."""
         unit = self._unit

@@ -147,7 +147,7 @@ class _Router:
             body = f"{opening}{declare(result, VALUE)}; {action.opening}"
             body += f"{VALUE} = {action.expression}; {put_back} return {VALUE};"
         # Points-to analysis would mix up the pointers that one routine handled for several callers.
-        is_shared = bool(node.callee or node.operands[0].type.is_arithmetic)
+        is_shared = bool(routed.banks and (node.callee or node.operands[0].type.is_arithmetic))
         return self.routines.add(head, body, routed.function, typedef=typedef, is_shared=is_shared)
 
     def _require_file_scope(self, node: Expr, function: Function, used: list[Type]) -> None:

@@ -1,0 +1,239 @@
+"""Which functions keep a code bank in view, how, and what is refused."""
+
+import re
+
+import pytest
+
+from sdcc_pcsp.errors import SourceError
+from tests import translating
+
+ROM = "(*(volatile unsigned char *)0x2000)"
+SPACES = (
+    "__addressmod map3 const CODE_3; __addressmod ram1 DATA_1;"
+    " extern CODE_3 const char table[9]; DATA_1 char saved[9]; char x; void wait(void); "
+)
+BARE = (
+    f"void map3(void) __nonbanked {{ {ROM} = 3; }}"
+    f" void ram1(void) __nonbanked {{ *(volatile unsigned char *)0x4000 = 1; }} {SPACES}"
+)
+GBDK = f"extern volatile __sfr _current_bank; void map3(void); void ram1(void); {SPACES}"
+SEGA = (
+    "volatile __at(0xffff) unsigned char ROM_bank_to_be_mapped_on_slot2;"
+    " volatile __at(0xfffc) unsigned char SRAM_bank_to_be_mapped_on_slot2; char x;"
+    " void map3(void) { ROM_bank_to_be_mapped_on_slot2 = 3; } __addressmod map3 const BANK3;"
+    " void ram1(void) { SRAM_bank_to_be_mapped_on_slot2 = 12; } __addressmod ram1 DATA_1;"
+    " extern BANK3 const char table[9]; extern DATA_1 char saved[9]; "
+)
+SILABS = (
+    "__sfr __at(0xb1) PSBANK; __sfr __at(0x84) SFRPAGE; char x; void map3(void) __nonbanked;"
+    " __addressmod map3 const BANK3; extern BANK3 const __code char table[9]; "
+)
+STEP = "void step(char i) __banked { x = table[i]; }"
+
+
+def translate(code, opening=GBDK, flags="-msm83", **settings):
+    return translating.translate(code, flags, opening, **settings)
+
+
+def selecting(code, opening=GBDK, flags="-msm83", **settings):
+    """The functions that have selects. Those in common code are all called `common`."""
+    placed = translate(code, opening, flags, **settings).placement.functions
+    return {re.sub(r"__pcsp_|\d", "", each.function.name) for each in placed if each.selects}
+
+
+def written(code, opening=GBDK, flags="-msm83"):
+    return translating.written(code, flags, opening)
+
+
+def notices(code, opening=GBDK, flags="-msm83", **settings):
+    found = translate(code, opening, flags, **settings).notices
+    return "\n".join(f"{each.severity}: {each.message}" for each in found)
+
+
+@pytest.mark.parametrize(
+    ("pragma", "flags"),
+    [
+        *((f"#pragma {each}", "") for each in ("bank 2", "bank 255", "codeseg LEVELS")),
+        *(("", each) for each in ("-bo2", "-bo 2", "--codeseg CODE_2", "--constseg CODE_2")),
+    ],
+)
+def test_banked_code_selects_through_common_code(pragma, flags):
+    assert selecting(f"\n{pragma}\n{STEP}", flags=f"-msm83 {flags}") == {"common"}
+
+
+@pytest.mark.parametrize("flags", ["", "-bo0", "-bo3"])
+def test_code_that_the_select_leaves_in_view_selects_for_itself(flags):
+    assert selecting(STEP, flags=f"-msm83 {flags}") == {"step"}
+
+
+def test_a_numbered_bank_needs_no_shadow():
+    assert "0x2000=2;returnvalue;" in written(STEP, BARE, "-msm83 -bo2")
+
+
+def test_rom_and_ram_are_two_windows():
+    code = "void copy(void) { for (char i = 0; i < 9; i++) saved[i] = table[i]; }"
+    assert re.search(r"for\([^)]*\)saved\[i\]=table\[i\];", written(code, BARE))
+
+
+def test_common_code_puts_the_bank_back_once():
+    text = written("char sum(void) { for (char i = 0; i < 9; i++) x += table[i]; return x; }")
+    assert text.count("_current_bank=saved0") == 1
+    assert "common" not in text
+
+
+@pytest.mark.parametrize("head", ["void main(void)", "static void own(void)"])
+def test_what_no_bank_calls_saves_nothing(head):
+    assert "saved0" not in written(f"{head} {{ x = table[x]; }}")
+
+
+def test_main_keeps_the_bank_of_its_own_file():
+    code = "static void f(void) { x++; } void main(void) __nonbanked { x = table[x]; f(); }"
+    assert selecting(code, flags="-msm83 -bo1") == {"common"}
+
+
+def test_no_select_moves_into_a_function_that_a_bank_may_call():
+    code = "void idle(void) { wait(); } void main(void) {" + " idle(); x += table[x];" * 4 + "}"
+    assert selecting(code, goal="size") == {"main"}
+    assert selecting(f"static {code}", goal="size") == {"idle"}
+
+
+def test_a_constant_of_another_file_is_read_under_the_callers_bank():
+    code = "extern const char map[9]; void f(void) { x = table[x]; x += map[x]; }"
+    assert selecting(code) == {"common"}
+
+
+def test_a_pointer_inside_an_argument_gets_its_bank():
+    code = (
+        "struct job { const char *from; }; void start(struct job *) __nonbanked;"
+        " void step(void) __banked { struct job j; j.from = table; start(&j); }"
+    )
+    assert selecting(code, flags="-msm83 -bo2") == {"common"}
+
+
+def test_code_behind_the_trampoline_is_not_in_the_slot_for_data():
+    assert selecting(STEP, SEGA, "-mz80 --codeseg BANK2") == {"step"}
+    assert selecting(STEP.replace("__banked", ""), SEGA, "-mz80 --codeseg BANK2") == {"common"}
+
+
+def test_code_in_the_area_of_a_space_needs_no_model():
+    opening = "void s0(void); void s1(void); __addressmod s0 const a; __addressmod s1 const b; "
+    code = "extern b const char t[2]; char f(char i) { return t[i]; }"
+    assert "s1();value=(*0);barrier();s0();" in written(code, opening, "-mz80 --codeseg a")
+
+
+def test_a_selector_leaves_the_bank_of_its_file():
+    opening = BARE.replace("__nonbanked", "")
+    translation = translate("", opening.replace("DATA_1 char saved[9];", ""), "-msm83 -bo2")
+    assert translation.needed
+    assert translation.handoff.common == ("map3",)
+
+
+@pytest.mark.parametrize(
+    ("code", "opening", "flags", "message"),
+    [
+        (STEP, BARE, "-msm83 -bo255", "its own code bank back; declare _current_bank"),
+        (
+            "void far(void) __banked; char get(void) { return table[x]; }",
+            BARE,
+            "-msm83",
+            "a banked caller's code bank back; .* in a bank model",
+        ),
+        (
+            STEP,
+            f"void map3(void); void ram1(void); {SPACES}",
+            "-mz80 -bo2",
+            "a `read` and a `write`",
+        ),
+        (
+            STEP,
+            GBDK.replace("map3(void)", "map3(void) __banked"),
+            "-msm83",
+            "declare it __nonbanked",
+        ),
+        (
+            "void each(const char *, void (*)(void)); static void own(void) { x++; }"
+            " void step(void) __banked { each(table, own); }",
+            GBDK,
+            "-msm83 -bo2",
+            r"hides own\(\) from it",
+        ),
+        (
+            "void step(void) __banked { struct s { char a : 2; }; x = ((CODE_3 struct s *)x)->a; }",
+            GBDK,
+            "-msm83 -bo2",
+            r"declare the types .* before step\(\)",
+        ),
+        (
+            "int atoi(const char *); void f(void) { x = atoi(table); }",
+            SILABS.replace("SFRPAGE", "OTHER"),
+            "-mmcs51 --model-huge",
+            r"atoi\(\) runs from a code bank",
+        ),
+    ],
+)
+def test_what_would_switch_code_out_is_refused(code, opening, flags, message):
+    with pytest.raises(SourceError, match=message):
+        translate(code, opening, flags)
+
+
+def test_a_model_lifts_the_refusal(tmp_path):
+    window = 'name = "code"\nregisters = [0x2000]\nareas = ["CODE_{bank}"]\nread = "now"'
+    window += f'\nwrite = "{ROM} = now = {{bank}}"\nautomatic = 255'
+    models = translating.model(tmp_path, window)
+    assert selecting(STEP, f"char now; {BARE}", "-msm83 -bo255", models=models) == {"common"}
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("void f(const char *); void g(void) { f(table); }", "must be in common code"),
+        ("void f(const char *) __banked; void g(void) { f(table); }", "runs from a code bank"),
+        ("const char *f(void) { return table + table[x]; }", "returns a plain pointer to 'table'"),
+    ],
+)
+def test_a_plain_pointer_that_may_miss_its_bank_gets_a_warning(code, message):
+    assert re.match(f"warning: .*{message}", notices(code, flags="-msm83 -bo2"))
+
+
+def test_an_unknown_selector_in_banked_code_gets_a_warning():
+    opening = "__sfr __at(1) P; void s(void) { P = 3; } __addressmod s const art; char x; "
+    found = notices(f"extern art const char table[9]; {STEP}", opening, "-mz80 -bo2")
+    assert found.startswith("warning: if its selector changes the code bank")
+
+
+def test_a_banked_function_claims_that_it_reads_no_other_bank():
+    claims = translate("char f(const char *p) __banked { return *p; }", flags="-msm83 -bo2")
+    assert claims.handoff.claims == {"__pcsp_argument_1_of_f_must_not_lead_into_CODE_3": 1}
+
+
+INSTALLED = (
+    "void add_VBL(void (*)(void)); static void on(void) { %s; } void main(void) { add_VBL(on); }"
+)
+HANDLER = "void on(void) __interrupt(1) { %s; }"
+
+
+@pytest.mark.parametrize(
+    ("code", "opening", "flags", "restore"),
+    [
+        (HANDLER % "x = table[x]", GBDK, "-msm83", "_current_bank=saved0,"),
+        (INSTALLED % "x = table[x]", GBDK, "-msm83", "_current_bank=saved0,"),
+        (INSTALLED % "saved[x]++", SEGA, "-mz80", "SRAM_bank_to_be_mapped_on_slot2=saved0;"),
+        (HANDLER % "x = table[x]", SILABS, "-mmcs51", "PSBANK=saved0;"),
+    ],
+)
+def test_a_handler_restores_the_whole_register(code, opening, flags, restore):
+    assert restore in written(code, opening, flags)
+    assert not notices(code, opening, flags)
+
+
+@pytest.mark.parametrize(
+    ("code", "opening", "remedy"),
+    [
+        (HANDLER % "saved[x]++", GBDK, "give window 'ram' a `read`"),
+        (INSTALLED % "saved[x]++", GBDK, "give window 'ram' a `read`"),
+        (HANDLER % "x = table[x]", BARE, "store its bank in _current_bank"),
+        (INSTALLED % "x = table[x]", f"char _current_bank; {BARE}", "store its bank in"),
+    ],
+)
+def test_a_handler_that_cannot_restore_gets_a_warning(code, opening, remedy):
+    assert re.match(f"warning: interrupt handler .*{remedy}", notices(code, opening))
