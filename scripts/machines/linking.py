@@ -20,7 +20,8 @@ def compile_program(
     objects = []
     for number, source in enumerate((RUNTIME / "main.c", *sources)):
         rel = work / f"{number}_{source.stem}.rel"
-        command = [*cc, *flags] if number else [*STOCK, *stock_flags(flags)]
+        own = _flags_for(source, flags)
+        command = [*cc, *own] if number else [*STOCK, *stock_flags(own)]
         call(
             [*command, f"-m{port}", f"-I{RUNTIME}", "-c", str(source.resolve()), "-o", rel.name],
             work,
@@ -29,8 +30,15 @@ def compile_program(
     return objects
 
 
+def _flags_for(source: Path, flags: Sequence[str]) -> list[str]:
+    """A flag such as `--codeseg BANK{bank}` is only for the sources whose names end in a digit."""
+    bank = source.stem[-1]
+    by_bank = (flag.format(bank=bank) for flag in flags if "{bank}" in flag and bank.isdigit())
+    return [*(flag for flag in flags if "{bank}" not in flag), *" ".join(by_bank).split()]
+
+
 def stock_flags(flags: Sequence[str]) -> list[str]:
-    return [flag for flag in flags if not flag.startswith("--pcsp-")]
+    return [flag for flag in flags if not flag.startswith("--pcsp-") and "{bank}" not in flag]
 
 
 def assemble(assembler: str, name: str, work: Path) -> Path:
