@@ -29,6 +29,26 @@ class CodeHazards:
         self.notices: list[Notice] = []
 
     def check_file(self) -> None:
+        self._check_selects()
+        self._check_hand_selects()
+        self._check_banked_calls()
+
+    def _check_hand_selects(self) -> None:
+        code, window = self._code, self._window
+        is_running = code.segments.code and window in code.trampolined
+        functions = self._unit.functions.values() if is_running else ()
+        for function in filter(self._events.runs_in_window, functions):
+            for call in function.calls:
+                bank = self._accesses.spaces.by_selector.get(
+                    call.callee.name if call.callee else ""
+                )
+                if bank and bank.window == window and bank in code.sure - {code.resident[window]}:
+                    problem = f"{bank.selector}() switches {function.name}() out"
+                    self._report(
+                        "warning", call.first, f"{problem}; accesses select for themselves"
+                    )
+
+    def _check_selects(self) -> None:
         needs = [(n, b) for n in self._unit.nodes() for b in self._accesses.needs(n)]
         for node, bank in (each for each in needs if each[1].window == self._window):
             symbol = self._unit.lookup(bank.selector)
@@ -41,6 +61,8 @@ class CodeHazards:
                 raise self._tokens.error(
                     node.first, f"{problem}; assign it in a statement of its own"
                 )
+
+    def _check_banked_calls(self) -> None:
         for call in self._accesses.points_to.arguments:
             is_far = self._events.switches_in(call) and not self._unit.callee(call)
             if is_far and (origins := self._describe(self._pointers(call))):

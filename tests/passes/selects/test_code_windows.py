@@ -195,6 +195,11 @@ def test_a_plain_pointer_that_may_miss_its_bank_gets_a_warning(code, message):
     assert re.match(f"warning: .*{message}", notices(code, flags="-msm83 -bo2"))
 
 
+def test_a_selector_called_by_hand_from_its_window_gets_a_warning():
+    code = "void step(void) __banked { map3(); x = table[x]; }"
+    assert notices(code, flags="-msm83 -bo2").startswith("warning: map3() switches step() out")
+
+
 def test_an_unknown_selector_in_banked_code_gets_a_warning():
     opening = "__sfr __at(1) P; void s(void) { P = 3; } __addressmod s const art; char x; "
     found = notices(f"extern art const char table[9]; {STEP}", opening, "-mz80 -bo2")
