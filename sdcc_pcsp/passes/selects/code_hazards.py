@@ -34,19 +34,25 @@ class CodeHazards:
         self._check_banked_calls()
 
     def _check_hand_selects(self) -> None:
-        code, window = self._code, self._window
-        is_running = code.segments.code and window in code.trampolined
+        code = self._code
+        is_running = code.segments.code and self._window in code.trampolined
         functions = self._unit.functions.values() if is_running else ()
         for function in filter(self._events.runs_in_window, functions):
-            for call in function.calls:
-                bank = self._accesses.spaces.by_selector.get(
-                    call.callee.name if call.callee else ""
-                )
-                if bank and bank.window == window and bank in code.sure - {code.resident[window]}:
-                    problem = f"{bank.selector}() switches {function.name}() out"
-                    self._report(
-                        "warning", call.first, f"{problem}; accesses select for themselves"
-                    )
+            for node in filter(self._selects_another, function.nodes):
+                problem = f"'{self._unit.quote(node)}' switches {function.name}() out"
+                self._report("warning", node.first, f"{problem}; select from common code")
+
+    def _selects_another(self, node: Expr) -> bool:
+        """Than the bank of the file's code."""
+        code, spaces = self._code, self._accesses.spaces
+        if bank := spaces.by_selector.get(node.callee.name if node.callee else ""):
+            return bank.window == self._window and bank in code.sure - {code.resident[bank.window]}
+        effect = spaces.device.register_effect(node.operands[0]) if node.op is Op.ASSIGN else None
+        return any(
+            node.operands[1].value != cell.window.bank_of_area(code.segments.code)
+            for cell in (effect.selects if effect and not effect.selects[1:] else ())
+            if code.areas.get(cell) == code.segments.code
+        )
 
     def _check_selects(self) -> None:
         needs = [(n, b) for n in self._unit.nodes() for b in self._accesses.needs(n)]

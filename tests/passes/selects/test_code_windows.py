@@ -195,9 +195,10 @@ def test_a_plain_pointer_that_may_miss_its_bank_gets_a_warning(code, message):
     assert re.match(f"warning: .*{message}", notices(code, flags="-msm83 -bo2"))
 
 
-def test_a_selector_called_by_hand_from_its_window_gets_a_warning():
-    code = "void step(void) __banked { map3(); x = table[x]; }"
-    assert notices(code, flags="-msm83 -bo2").startswith("warning: map3() switches step() out")
+@pytest.mark.parametrize("select", ["map3()", f"{ROM} = 3", f"{ROM} = x"])
+def test_a_select_by_hand_from_its_window_gets_a_warning(select):
+    code = f"void step(void) __banked {{ {select}; x = table[x]; }}"
+    assert re.match(r"warning: .* switches step\(\) out", notices(code, flags="-msm83 -bo2"))
 
 
 def test_an_unknown_selector_in_banked_code_gets_a_warning():
