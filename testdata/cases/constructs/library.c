@@ -3,6 +3,7 @@
 #include "check.h"
 
 B0 char name[20];
+R0 char defaults[4] = "abc";
 B1 char line[20], mark;
 
 uint16_t run(void)
@@ -23,5 +24,7 @@ uint16_t run(void)
     CHECK(line[1] == 'e' && !line[2] && !line[4] && line[5] == 'a');
     strncat(line, name, 2);
     CHECK(!strcmp(line, "ueke"));
+    memcpy((void *)line, (const void *)defaults, 4);
+    CHECK(line[2] == 'c');
     return OUTCOME;
 }
