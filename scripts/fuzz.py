@@ -21,7 +21,7 @@ from pathlib import Path
 from scripts.machines import MACHINE_OF
 from scripts.markdown_table import markdown_table
 from scripts.random_programs import FEATURES, FIRMWARE, Program, features_of, generate
-from scripts.random_programs.flags import flags_for, our_flags
+from scripts.random_programs.flags import flags_for, less_effort, our_flags
 from scripts.random_programs.trial import Subject, Trial, Verdict, build, judge
 from scripts.rig import FORKED, PORTS, STOCK, TARGETS, host_value
 
@@ -41,6 +41,7 @@ class Settings:
     compiler: tuple[str, ...]
     our_flags: list[str]
     without: list[str]
+    full_effort: bool
     keep: Path
 
 
@@ -67,9 +68,10 @@ def try_seed(seed: int, settings: Settings) -> Results:
 
 
 def _flags(kind: str, program: Program, port: str, folder: Path, settings: Settings) -> list[str]:
+    effort = [] if settings.full_effort else less_effort(program, port)
     if kind == "ours":
-        return [*our_flags(program, port, folder), *settings.our_flags]
-    return [*flags_for(program, port).compiler, *_STOCK_FLAGS[kind]]
+        return [*our_flags(program, port, folder), *effort, *settings.our_flags]
+    return [*flags_for(program, port).compiler, *effort, *_STOCK_FLAGS[kind]]
 
 
 def _keep(kind: str, program: Program, port: str, trial: Trial, settings: Settings) -> None:
@@ -122,6 +124,7 @@ def _parser() -> argparse.ArgumentParser:
     features = partial(add, nargs="+", default=[], metavar="FEATURE")
     features("--without", choices=(*FEATURES, "firmware"), help="`firmware` is all of its habits")
     features("--with", choices=FEATURES, dest="wanted", help="pass over the seeds that lack one")
+    add("--full-effort", action="store_true", help="never curb SDCC's slowest passes")
     add("--jobs", type=int, default=os.cpu_count())
     add("--keep", type=Path, default=Path("build/fuzz"), help="folder for the programs that fail")
     return parser
@@ -131,7 +134,8 @@ def _settings(args: argparse.Namespace) -> Settings:
     without = [*args.without, *(FIRMWARE if "firmware" in args.without else ())]
     without += ["timer"] * (not all(PORTS[port].timer for port in args.ports))
     compiler = tuple(shlex.split(args.compiler)) or FORKED
-    return Settings(args.ports, args.builds, compiler, shlex.split(args.flags), without, args.keep)
+    flags = shlex.split(args.flags)
+    return Settings(args.ports, args.builds, compiler, flags, without, args.full_effort, args.keep)
 
 
 def main(argv: Sequence[str] | None = None) -> None:

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import functools
+import re
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from scripts.random_programs.features import FIRMWARE, RESTORING_HANDLERS
+from scripts.random_programs.features import RESTORING_HANDLERS
 from scripts.random_programs.program import Program
-from scripts.rig import WHOLE_PROGRAM, model_flags
+from scripts.rig import STOCK, WHOLE_PROGRAM, model_flags
+from scripts.rig.commands import call
 
 _GOALS = [[], ["--opt-code-size"], ["--opt-code-speed"]]
 _SELECTORS = [[], [], ["-DSAVING_SELECTORS"], ["-DPRESERVING_SELECTORS"], ["-DVISIBLE_SELECTORS"]]
 _MCS51_MODELS = ["", "", "--model-medium", "--model-large", "--stack-auto"]
 _MCS51_MODELS += ["--model-large --stack-auto"]
-# At its default, the z80's register allocator takes as long as all the rest of a trial.
-_LESS_EFFORT = ["--max-allocs-per-node", "300"]
-_QUICK_PORTS = ("mcs51", "hc08", "s08")
+_QUICK_ALLOCATORS = ("mcs51", "hc08", "s08")
+_LONG_FUNCTION = 1000  # characters
+_FULL_EFFORT_CHANCE = 0.08
 
 
 class Flags(NamedTuple):
@@ -33,9 +36,7 @@ def flags_for(program: Program, port: str) -> Flags:
         convention = []
     else:
         convention = ["--stack-auto"] if port in ("hc08", "s08") else ["--sdcccall", "0"]
-    is_thorough = not program.features & FIRMWARE.keys() or rng.random() < 0.1
-    effort = [] if is_thorough or port in _QUICK_PORTS else _LESS_EFFORT
-    return Flags([*goal, *convention, *effort], selectors)
+    return Flags([*goal, *convention], selectors)
 
 
 def our_flags(program: Program, port: str, folder: Path) -> list[str]:
@@ -52,3 +53,21 @@ def our_flags(program: Program, port: str, folder: Path) -> list[str]:
             paged=program.paged,
         )
     return flags
+
+
+def less_effort(program: Program, port: str) -> list[str]:
+    """For most trials, flags that curb two passes of SDCC. Each can outlast all the rest.
+
+    They are the z80 family's register allocator, and constant propagation in a long function.
+    """
+    if Random(f"{program.seed} {port} effort").random() < _FULL_EFFORT_CHANCE:
+        return []
+    bodies = re.findall(r"^\{$.*?^\}$", "".join(program.files.values()), re.M | re.S)
+    is_slow = max(map(len, bodies)) > _LONG_FUNCTION and "--nogenconstprop" in _options()
+    allocation = ["--max-allocs-per-node", "300"] * (port not in _QUICK_ALLOCATORS)
+    return [*allocation, *["--nogenconstprop"] * is_slow]
+
+
+@functools.cache
+def _options() -> str:
+    return call([*STOCK, "--help"], Path.cwd())
