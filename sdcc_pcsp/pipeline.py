@@ -108,6 +108,10 @@ def translate_unit(
         code, confirmed = erasure.erase(emitted, target, switching, accesses.shadows.copied)
         unchecked = {f.name for window in accesses.windows for f in window.unchecked}
         facts = facts_of(emitted, assumed, target, unchecked)
+        if managed:
+            from sdcc_pcsp.verify.asm.paging import with_pages
+
+            facts = with_pages(facts, emitted, managed.proofs)
     handoff = Handoff(
         code,
         rewritten.selects,
@@ -121,7 +125,7 @@ def translate_unit(
         takes_turn=selector_data.takes_turn(
             unit, target, {each.selector for each in rewritten.objects if each.image}
         ),
-        facts=facts,
+        facts=facts if facts.windows else None,
     )
     needed = bool(handoff.provides) or rewritten.guards or uses_banks(unit) or handoff.takes_turn
     needed |= bool(handoff.common)

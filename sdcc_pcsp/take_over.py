@@ -27,6 +27,7 @@ from sdcc_pcsp.settings import Settings
 from sdcc_pcsp.target.managed_window import ManagedWindow
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
+from sdcc_pcsp.verify.asm.paging import Proof
 from sdcc_pcsp.verify.managed import DECLARATIONS, check_managed
 
 
@@ -42,6 +43,7 @@ class Managed:
     verdict: verify.Verdict
     notices: tuple[Notice, ...]
     changed: bool
+    proofs: tuple[Proof, ...]  # one for each window, for the verifier of the assembly
 
 
 def take_over(
@@ -65,7 +67,8 @@ def take_over(
         message = f"{error.message}; what is here gets no selects"
         notices.append(Notice("warning", message, error.location or Location(unit.tokens.source)))
     changed = any(each.changed for each in done)
-    return Managed(unit, done[0].placement, done[0].verdict, tuple(notices), changed)
+    proofs = tuple(proof for each in done for proof in each.proofs)
+    return Managed(unit, done[0].placement, done[0].verdict, tuple(notices), changed, proofs)
 
 
 def _manage(
@@ -87,12 +90,13 @@ def _manage(
         placed = placer.place(observe)
     pairs = list(zip(functions, placed, strict=True))
     marked, _ = _rewritten(managed, MarkedWriter, pairs, placer.numbers)
-    verdict = check_managed(marked, managed, {f.function.name for f in entries.by_hand}, keeping)
+    by_hand = {flow.function.name for flow in entries.by_hand}
+    verdict, proof = check_managed(marked, managed, by_hand, keeping)
     verdict.require_right(replayed)
     changed = [pair for pair in pairs if not placer.is_as_written(*pair)]
     placement = Placement(unit, placer.banks, placer.cost_model.selectors, placed, "optimal")
     unit, unsafe = _rewritten(managed, ManagedWriter, changed, placer.numbers)
-    return Managed(unit, placement, verdict, (*notices, *unsafe), bool(changed))
+    return Managed(unit, placement, verdict, (*notices, *unsafe), bool(changed), (proof,))
 
 
 def _rewritten(

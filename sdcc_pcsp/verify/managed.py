@@ -13,6 +13,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterable
 from typing import NamedTuple
 
+from sdcc_pcsp.frontend.lvalues import root_of
 from sdcc_pcsp.frontend.tree import (
     LOOPS,
     SEQUENCED,
@@ -27,6 +28,7 @@ from sdcc_pcsp.frontend.tree import (
     Unit,
 )
 from sdcc_pcsp.target.managed_window import ManagedWindow, only_idles
+from sdcc_pcsp.verify.asm.paging import Proof
 from sdcc_pcsp.verify.expressions import ENTRY, NEVER, Evaluator, State
 from sdcc_pcsp.verify.program import Fault, Verdict
 from sdcc_pcsp.verify.statements import returns_with
@@ -62,7 +64,7 @@ class _Path(NamedTuple):
 
 def check_managed(
     unit: Unit, managed: ManagedWindow, by_hand: Container[str], keeping: Container[str]
-) -> Verdict:
+) -> tuple[Verdict, Proof]:
     """`by_hand` names the functions that select by hand, and `keeping` those said not to."""
     program = _ProgramCheck(unit, managed, by_hand, keeping)
     while program.is_unsettled:
@@ -70,7 +72,8 @@ def check_managed(
         for function in unit.functions.values():
             if not (function.symbol.is_private and program.is_direct(function.symbol)):
                 program.call_from_outside(function)
-    return Verdict(sorted(program.faults), len(program.judged), set(), {})
+    verdict = Verdict(sorted(program.faults), len(program.judged), set(), {})
+    return verdict, Proof(managed, program.objects_in_view())
 
 
 class _ProgramCheck:
@@ -80,6 +83,7 @@ class _ProgramCheck:
         self.unit, self.managed, self.by_hand, self.keeping = unit, managed, by_hand, keeping
         self.faults: set[Fault] = set()
         self.judged: set[Expr | Stmt] = set()
+        self.in_view: dict[Expr, bool] = {}  # the paged accesses that are reached
         self.visited: dict[tuple[Function, _Path], bool] = {}  # True while it is being run
         self.is_unsettled = True
         self._exits: dict[tuple[Function, _Path], set[_Path]] = defaultdict(set)
@@ -119,6 +123,15 @@ class _ProgramCheck:
             self.faults.add(
                 Fault(self.unit.tokens.location(token), f"{message}, which is the wrong one")
             )
+
+    def objects_in_view(self) -> dict[str, dict[str, bool]]:
+        found: dict[str, dict[str, bool]] = {}
+        for function in dict.fromkeys(function for function, _ in self._exits):
+            own = found[function.name] = {}
+            for node in filter(self.managed.place, function.nodes):
+                if symbol := root_of(node.operands[0]).symbol:
+                    own[symbol.name] = own.get(symbol.name, True) and self.in_view.get(node, False)
+        return found
 
     def _describe(self, bank: _Bank) -> str:
         cell = self.managed.cell
@@ -214,16 +227,18 @@ class _FunctionCheck(Evaluator):
         )
 
     def _access(self, node: Expr, state: State) -> None:
-        managed = self._managed
+        managed, program = self._managed, self._program
         if local := self._saves.get(node):
             self._saved[local].update(path.written for path in self._each(state))
-        if self._borrows and (place := managed.place(node)):
+        if place := managed.place(node):
             for path in self._each(state):
                 in_view = isinstance(path.actual, int) and place.shows(path.actual)
-                self._program.judge(node, self._function, path, in_view)
-        elif managed.depends(node) and not (
-            self._overwrites(node) or (self._borrows and node.op is Op.STRING)
-        ):
+                program.in_view[node] = program.in_view.get(node, True) and in_view
+                if self._borrows:
+                    program.judge(node, self._function, path, in_view)
+        if self._borrows and (place or node.op is Op.STRING):
+            return
+        if managed.depends(node) and not self._overwrites(node):
             self._observe(node, state)
 
     def _observe(self, where: Expr | Stmt, state: State) -> None:

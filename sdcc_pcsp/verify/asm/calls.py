@@ -94,6 +94,8 @@ class Calls:
             m.banks = windows.unknown
             for selector in callee.leaves if callee else ():
                 m.banks = windows.select(m.banks, selector)
+        elif label in facts.bodies:  # the trust that it keeps the bank is for named spaces
+            m.banks = m.pages.lose(m.banks)
         self.clobber(m, caller)
         m.move_stack(convention.popped)
         if callee and callee.signature.result and (target := callee.signature.result.target):

@@ -2,44 +2,25 @@
 
 from collections.abc import Container, Iterator
 
-from sdcc_pcsp.frontend.lvalues import origin_of, register_of, root_of
-from sdcc_pcsp.frontend.tree import ACCESSES, STORES, Expr, Function, Op, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.lvalues import register_of
+from sdcc_pcsp.frontend.tree import STORES, Function, Op, Storage, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape, size_of
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.verify.asm.casts import Casts
-from sdcc_pcsp.verify.asm.facts import Body, Callee, Facts, Place, Signature, Store
+from sdcc_pcsp.verify.asm.facts import Body, Callee, Facts, Need, Place, Signature, Store
+from sdcc_pcsp.verify.asm.functions import addresses_taken, expanded, initial_nodes, label_of
 from sdcc_pcsp.verify.asm.layouts import Layouts
 from sdcc_pcsp.verify.program import Assumptions
 
 _UNKNOWN_SIZE = 256
 
 
-def facts_of(
-    unit: Unit, assumed: Assumptions, target: Target, exempt: Container[str]
-) -> Facts | None:
+def facts_of(unit: Unit, assumed: Assumptions, target: Target, exempt: Container[str]) -> Facts:
     """`exempt` names the functions that use a plain pointer under whichever bank is in force.
 
     In those, an access is judged only if it is to an object whose address they do not take.
-    Returns None if the file has no bank.
     """
-    return _Reader(unit, assumed, target, exempt).facts() if assumed.windows else None
-
-
-def _label(symbol: Symbol) -> str:
-    local = symbol.owner and symbol.storage is not Storage.EXTERN
-    return f"_{symbol.owner}_{symbol.name}$" if local else f"_{symbol.name}"
-
-
-def _addresses(nodes: list[Expr]) -> set[str]:
-    """The objects whose address is taken, other than to index them there and then."""
-    bases = set()
-    for node in nodes:
-        lvalue = node.operands[0] if node.op in ACCESSES else None
-        while lvalue and lvalue.op in (Op.MEMBER, Op.DEREF, Op.ADDRESS):
-            bases.add(lvalue)
-            lvalue = origin_of(lvalue.operands[0])
-    roots = (root_of(n.operands[0]) for n in nodes if n.op is Op.ADDRESS and n not in bases)
-    return {_label(root.symbol) for root in roots if root.symbol}
+    return _Reader(unit, assumed, target, exempt).facts()
 
 
 class _Reader:
@@ -49,7 +30,7 @@ class _Reader:
         self._unit, self._assumed, self._target, self._exempt = unit, assumed, target, exempt
         self._layouts = Layouts(frozenset(assumed.windows), target.family)
         statics = [each for statement in unit.statics for each in statement.declarators]
-        self._initial = [node for each in statics if each.init for node in each.init.walk()]
+        self._initial = initial_nodes(unit)
         named = (node.symbol for node in (*unit.nodes(), *self._initial) if node.symbol)
         declared = (s for f in unit.functions.values() for s in (f.symbol, *_locals(f)))
         self._symbols = dict.fromkeys((*named, *declared, *(each.symbol for each in statics)))
@@ -62,10 +43,12 @@ class _Reader:
         functions = [s for s in self._symbols if s.type.shape is Shape.FUNCTION]
         variables = [s for s in self._symbols if s.type.shape is not Shape.FUNCTION]
         lasting = [s for s in variables if s.storage in (Storage.STATIC, Storage.EXTERN)]
-        automatic = {_label(s) for s in variables if s.storage is Storage.AUTO}
-        regions = {_label(s): self._layouts.region(s.type) for s in lasting}
+        automatic = {label_of(s) for s in variables if s.storage is Storage.AUTO}
+        regions = {label_of(s): self._layouts.region(s.type) for s in lasting}
         # Two locals of one name cannot be told apart in the assembly.
-        unclear = {_label(s) for s in lasting if self._layouts.region(s.type) != regions[_label(s)]}
+        unclear = {
+            label_of(s) for s in lasting if self._layouts.region(s.type) != regions[label_of(s)]
+        }
         registers = {
             place: tuple(w for w in dict.fromkeys(assumed.windows.values()) if w in windows)
             for place, windows in assumed.registers.items()
@@ -75,7 +58,7 @@ class _Reader:
         }
         for symbol in lasting:
             if own := registers.get(symbol.name if symbol.value is None else symbol.value):
-                places[_label(symbol)] = own
+                places[label_of(symbol)] = own
         callees = {
             f"_{symbol.name}": self._callee(symbol)
             for symbol in functions
@@ -83,12 +66,14 @@ class _Reader:
         }
         bodies = {f"_{name}": self._body(function) for name, function in unit.functions.items()}
         selectors = {s: unit.functions[s] for s in assumed.windows if s in unit.functions}
+        names = {space.selector: space.name for space in reversed(unit.spaces.values())}
         return Facts(
             unit.tokens.source,
             target.port,
             target.family,
             dict(assumed.windows),
-            {space.selector: space.name for space in reversed(unit.spaces.values())},
+            names,
+            {selector: Need((selector,), name) for selector, name in names.items()},
             {name: tuple(_stores(function)) for name, function in selectors.items()},
             places,
             {
@@ -107,7 +92,7 @@ class _Reader:
 
     def _shared_locals(self) -> Iterator[str]:
         for function in self._unit.functions.values():
-            for symbol in (s for f in self._expanded(function) for s in _locals(f)):
+            for symbol in (s for f in expanded(self._unit, function) for s in _locals(f)):
                 if _is_shared(symbol):
                     yield f"_{function.name}_{symbol.name}$"
             for number, symbol in enumerate(function.parameters, 1):
@@ -136,23 +121,15 @@ class _Reader:
         keeps = direct and symbol.name in assumed.keeps
         return Callee(signature, direct, symbol.noreturn, keeps, leaves if direct else ())
 
-    def _expanded(self, function: Function) -> list[Function]:
-        """A function, and those that SDCC may expand in it."""
-        found = [function]
-        for caller in found:
-            callees = dict.fromkeys(map(self._unit.callee, caller.calls))
-            found += [f for f in callees if f and f.symbol.inline and f not in found]
-        return found
-
     def _body(self, function: Function) -> Body:
-        symbol, assumed, parts = function.symbol, self._assumed, self._expanded(function)
+        symbol, assumed, parts = function.symbol, self._assumed, expanded(self._unit, function)
         exposed = [s for f in parts for s in _locals(f) if s.storage is Storage.AUTO]
         sizes = [size_of(s.type) for s in exposed if s.address_taken or not s.type.is_scalar]
         nodes = [node for f in parts for node in f.nodes]
         sizes += [size_of(node.type) for node in nodes if node.op is Op.COMPOUND]
         exempt = None
         if any(f.name in self._exempt for f in parts) or self._casts.mislead(parts):
-            exempt = frozenset(_addresses(nodes + self._initial))
+            exempt = frozenset(addresses_taken(nodes + self._initial))
         return Body(
             symbol.is_private and self._is_direct(symbol) and function.name in self._called,
             any(call.callee is None for f in parts for call in f.calls),
@@ -175,7 +152,7 @@ def _stores(selector: Function) -> Iterator[Store]:
     for node in selector.nodes:
         if node.op in STORES:
             lvalue, value = node.operands[0], node.operands[-1].value
-            places: list[Place] = [_label(lvalue.symbol)] if lvalue.symbol else []
+            places: list[Place] = [label_of(lvalue.symbol)] if lvalue.symbol else []
             if isinstance(address := register_of(lvalue), int):
                 places.append(address)
             exact = value is not None and lvalue.type.name not in ("_Bool", "__bit")

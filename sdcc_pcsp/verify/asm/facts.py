@@ -10,7 +10,7 @@ class Region(NamedTuple):
     """Where an address may lead: an object, or wherever a pointer of some type does."""
 
     label: str = ""  # of the object, if it is known
-    bank: str = ""  # the selector; "" for memory that is always in view
+    bank: str = ""  # a key of `Facts.needs`; "" for memory that is always in view
     layout: int = 0  # its index in `Facts.layouts`; 0 if it is not known to hold such pointers
 
 
@@ -52,6 +52,7 @@ class Body(NamedTuple):
     # None if every access is judged. Otherwise only those to named objects are, other than these.
     exempt: frozenset[str] | None = None
     opaque: bool = False  # it expands a selector that is `inline`, so its selects do not show
+    paged: frozenset[str] = frozenset()  # the objects of managed windows that are judged in it
 
 
 class Store(NamedTuple):
@@ -61,14 +62,39 @@ class Store(NamedTuple):
     value: int | None
 
 
+class Need(NamedTuple):
+    """What an access to a region requires."""
+
+    banks: tuple[str, ...]  # any one of them
+    description: str
+    is_managed: bool = False
+
+
+class Pager(NamedTuple):
+    """The register of a managed window. Its shadow is another, which counts as a window too."""
+
+    window: str
+    owner: str  # for a shadow, the window that it tells of; or else `window`
+    mask: int
+    registers: frozenset[Place]  # the names of the byte that takes the number
+    overlapping: frozenset[Place]  # all whose stores may change it
+    is_in_memory: bool  # so that a pointer can reach it
+    functions: frozenset[str]  # those that the C verifier has run
+    vectors: Mapping[str, int]  # the handlers that the hardware starts on a known bank
+
+    def bank(self, number: int) -> str:
+        return f"{self.window} {number & self.mask}"
+
+
 class Facts(NamedTuple):
     """A static local goes by its label without SDCC's numbers, as `_function_name$`."""
 
     source: str
     port: str
     family: str
-    windows: Mapping[str, str]  # by selector
-    spaces: Mapping[str, str]  # the name of each selector's bank
+    windows: Mapping[str, str]  # by bank; that of a named space goes by its selector
+    names: Mapping[str, str]  # of the banks, for messages
+    needs: Mapping[str, Need]
     stores: Mapping[str, tuple[Store, ...]]  # by selector
     registers: Mapping[Place, tuple[str, ...]]  # the windows that a store changes
     objects: Mapping[str, Region]  # those that are in a bank or have a layout
@@ -79,3 +105,4 @@ class Facts(NamedTuple):
     startup: Body = Body()
     reentrant: bool = False  # every function is, and so are SDCC's helpers
     banked_calls: bool = False
+    pagers: tuple[Pager, ...] = ()

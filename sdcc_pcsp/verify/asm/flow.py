@@ -115,7 +115,7 @@ class Flow:
         if instruction.mnemonic == INLINE:
             context.calls.clobber(m, "")
             m.forget_memory(lambda *_: True)
-            m.banks = context.windows.unknown
+            m.banks = m.pages.lose(context.windows.unknown)
             return None
         try:
             run = context.family.semantics[instruction.mnemonic]

@@ -8,8 +8,9 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from sdcc_pcsp.verify.asm.banks import Windows
+from sdcc_pcsp.verify.asm.banks import UNKNOWN, Windows
 from sdcc_pcsp.verify.asm.facts import Body, Facts, Place, Region, Store
+from sdcc_pcsp.verify.asm.pages import Pages
 from sdcc_pcsp.verify.asm.reader import Decoder, Instruction
 from sdcc_pcsp.verify.asm.values import (
     FRAME,
@@ -88,7 +89,7 @@ class Machine:
         self.banks = windows.entry
         self.instruction: Instruction
         self.accesses: dict[tuple[Instruction, int], Access] = {}
-        self.symbols = symbols
+        self.symbols, self.pages = symbols, Pages(facts.pagers, windows)
         self._facts, self._family, self._windows, self._body = facts, family, windows, body
         self._exposed: set[tuple[str, int]] = set()  # the stack slots that a pointer may reach
 
@@ -131,6 +132,8 @@ class Machine:
 
     def load(self, address: Value) -> Value:
         self.touch(address)
+        if self._facts.pagers and (reading := self.pages.load(self.banks, address)):
+            return reading
         return self.peek(address)
 
     def peek(self, address: Value) -> Value:
@@ -149,6 +152,8 @@ class Machine:
 
     def store(self, address: Value, value: Value) -> None:
         self.touch(address, 1)
+        if self._facts.pagers:
+            self.banks = self.pages.store(self.banks, address, value)
         if not isinstance(address, Address):
             self._store_outside(address, value)
             return
@@ -160,7 +165,7 @@ class Machine:
                 self.forget_exposed()
             else:
                 self.forget_memory(lambda own, _: own == label)
-        elif not address.region.bank:
+        elif not address.region.bank or self._facts.needs[address.region.bank].is_managed:
             self._store_outside(label or None, value)
 
     def poke(self, label: str, offset: int, value: Value) -> None:
@@ -216,6 +221,7 @@ class Machine:
         """For an instruction that may have done anything, short of undoing a select."""
         if select := self.cells.get(SELECT):
             self.banks = self._windows.select(self.banks, select.selector)
+        self.banks = self.pages.lose(self.banks)
         self.cells.clear()
 
     def _await(self, select: _Select) -> None:
@@ -228,7 +234,7 @@ class Machine:
         if place is None:
             self.forget_exposed()
         elif windows := self._facts.registers.get(place):
-            self.banks = self._windows.forget(self.banks, windows)
+            self.banks = self._windows.show(self.banks, windows, UNKNOWN)
         select = self.cells.get(SELECT)
         for index, store in enumerate(select.awaited if select else ()):
             agrees = not isinstance(value, int) or store.value in (None, value)

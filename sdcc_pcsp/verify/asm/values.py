@@ -38,6 +38,7 @@ class Term(NamedTuple):
 
 
 _SUMMAND = re.compile(rf"([-+]*)(?:(0x[0-9a-fA-F]+|\d+)(?![\w$])|({NAME}))")
+_BYTE_OF_REGISTER = re.compile(r"\(\((\w+)>>(\d+)\)&0xFF\)")  # of an `__sfr16` or an `__sfr32`
 
 
 @cache
@@ -45,6 +46,8 @@ def term_of(text: str) -> Term | None:
     """None for an expression of any other form."""
     if "-(" in text:
         return None
+    if byte := _BYTE_OF_REGISTER.fullmatch(text):
+        return Term(byte[1], int(byte[2]) // 8)
     text, part = re.sub(r"[#()*]" if text.count("*") <= text.startswith("*") else "#", "", text), 0
     if text[:1] in ("<", ">"):
         text, part = text[1:], LOW if text[0] == "<" else HIGH

@@ -13,6 +13,7 @@ from sdcc_pcsp.verify.asm.conventions import Conventions
 from sdcc_pcsp.verify.asm.facts import Body, Facts, Region
 from sdcc_pcsp.verify.asm.flow import Context, Flow
 from sdcc_pcsp.verify.asm.machine import Family, Symbols
+from sdcc_pcsp.verify.asm.pages import Pages
 from sdcc_pcsp.verify.asm.reader import Instruction, read
 from sdcc_pcsp.verify.asm.values import Address
 
@@ -67,15 +68,16 @@ class _Check:
         self._find_results()
 
     def verdict(self) -> Verdict:
-        windows, faults, tied = self._context.windows, [], 0
+        facts, windows, faults, tied = self._context.facts, self._context.windows, [], 0
         for label, entry in self._entries().items():
             body = self._functions[label][1]
             for (instruction, _), (address, banks) in self._flows[label].accesses.items():
                 if isinstance(address, Address) and self._is_judged(address.region, body):
-                    tied += 1
-                    region = address.region
-                    if others := windows.others(windows.substitute(banks, entry), region.bank):
-                        faults.append(self._fault(label, instruction, region, others[0]))
+                    wanted = facts.needs[address.region.bank].banks
+                    in_force = windows.substitute(banks, entry)
+                    tied += not windows.is_lost(in_force, wanted[0])
+                    if (other := windows.other(in_force, wanted)) is not None:
+                        faults.append(self._fault(label, instruction, address.region, other))
         unknown = {
             " ".join((each.mnemonic, ",".join(each.operands)))
             for flow in self._flows.values()
@@ -84,6 +86,8 @@ class _Check:
         return Verdict(sorted(set(faults)), tied, sorted(unknown))
 
     def _is_judged(self, region: Region, body: Body) -> bool:
+        if self._context.facts.needs[region.bank].is_managed:
+            return region.label in body.paged and not body.opaque
         if body.opaque or body.exempt is None:
             return not body.opaque
         names = region.label, re.sub(r"_\d+_\d+$", "$", region.label)
@@ -96,8 +100,8 @@ class _Check:
         where = "the start-up code" if label == _STARTUP else f"{label[1:]}()"
         code = f"{instruction.mnemonic} {','.join(instruction.operands)}".strip()
         message = (
-            f"{what} in {where} needs {facts.spaces[region.bank]}, but on some path"
-            f" {facts.spaces.get(other, 'an unknown bank')} is in force at `{code}`"
+            f"{what} in {where} needs {facts.needs[region.bank].description}, but on some path"
+            f" {facts.names.get(other, 'an unknown bank')} is in force at `{code}`"
         )
         return Fault(instruction.line, instruction.source or Location(facts.source), message)
 
@@ -142,8 +146,9 @@ class _Check:
 
     def _entries(self) -> dict[str, int]:
         windows = self._context.windows
+        pages = Pages(self._context.facts.pagers, windows)
         entries = {
-            label: 0 if body.private else windows.unknown
+            label: 0 if body.private else pages.enter(windows.unknown, label)
             for label, (_, body) in self._functions.items()
         }
         pending = list(entries)
