@@ -90,7 +90,7 @@ def build(port: str, sources: Sequence[Path], flags: Sequence[str], without: str
             source = open_source(line, path)
             handoff = source.translate().handoff
             assert handoff.facts
-            unchecked = handoff._replace(facts=handoff.facts._replace(windows={}))
+            unchecked = handoff
             compiled = compile_handoff(source.toolchain, line, path, unchecked)
             if compiled.run.status:
                 raise BuildError(compiled.run.stderr.decode("latin-1"))

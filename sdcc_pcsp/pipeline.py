@@ -33,7 +33,8 @@ from sdcc_pcsp.passes.selects.terms import terms_of_spaces
 from sdcc_pcsp.settings import Settings
 from sdcc_pcsp.target.device import load_models
 from sdcc_pcsp.target.ports import Target
-from sdcc_pcsp.verify.asm.declarations import facts_of
+from sdcc_pcsp.verify.asm.declarations import facts_of, with_promises
+from sdcc_pcsp.verify.asm.facts import Facts
 
 if TYPE_CHECKING:
     from sdcc_pcsp.take_over import Managed
@@ -106,12 +107,7 @@ def translate_unit(
         _require_kept(linked, calls, verdict, settings)
         switching = _switching(placement, rewritten, linked)
         code, confirmed = erasure.erase(emitted, target, switching, accesses.shadows.copied)
-        unchecked = {f.name for window in accesses.windows for f in window.unchecked}
-        facts = facts_of(emitted, assumed, target, unchecked)
-        if managed:
-            from sdcc_pcsp.verify.asm.paging import with_pages
-
-            facts = with_pages(facts, emitted, managed.proofs)
+        facts = _assembly_facts(emitted, assumed, target, accesses, linked, managed)
     handoff = Handoff(
         code,
         rewritten.selects,
@@ -125,7 +121,7 @@ def translate_unit(
         takes_turn=selector_data.takes_turn(
             unit, target, {each.selector for each in rewritten.objects if each.image}
         ),
-        facts=facts if facts.windows else None,
+        facts=facts,
     )
     needed = bool(handoff.provides) or rewritten.guards or uses_banks(unit) or handoff.takes_turn
     needed |= bool(handoff.common)
@@ -207,6 +203,28 @@ def assumptions(
         banked_calls=target.banked_calls,
         followed=rewritten.banks_followed(emitted),
     )
+
+
+def _assembly_facts(
+    emitted: Unit,
+    assumed: verify.Assumptions,
+    target: Target,
+    accesses: Accesses,
+    linked: ExternalSummaries,
+    managed: Managed | None,
+) -> Facts | None:
+    """What the verifier of the assembly is told. None if it would have no window to follow."""
+    unchecked = {f.name for window in accesses.windows for f in window.unchecked}
+    facts = with_promises(
+        facts_of(emitted, assumed, target, unchecked),
+        {name for name, summary in linked.made.items() if summary.keeps},
+        {name: summary.leaves for name, summary in linked.made.items()},
+    )
+    if managed:
+        from sdcc_pcsp.verify.asm.paging import with_pages
+
+        facts = with_pages(facts, emitted, managed.proofs)
+    return facts if facts.windows else None
 
 
 def place(

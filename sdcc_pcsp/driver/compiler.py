@@ -137,7 +137,7 @@ def _finish(line: CommandLine, source: str, handoff: Handoff, compiled: Compiled
     if ".adb" in side_files:
         side_files[".adb"] = finish_debug_records(side_files[".adb"], handoff)
     verdict = None
-    if handoff.facts and handoff.facts.windows:
+    if handoff.facts:
         from sdcc_pcsp.verify.asm import check
 
         verdict = check(assembly, handoff.facts, line.flags)

@@ -73,7 +73,7 @@ def check_managed(
             if not (function.symbol.is_private and program.is_direct(function.symbol)):
                 program.call_from_outside(function)
     verdict = Verdict(sorted(program.faults), len(program.judged), set(), {})
-    return verdict, Proof(managed, program.objects_in_view())
+    return verdict, Proof(managed, program.objects_in_view(), program.keeping_functions())
 
 
 class _ProgramCheck:
@@ -132,6 +132,11 @@ class _ProgramCheck:
                 if symbol := root_of(node.operands[0]).symbol:
                     own[symbol.name] = own.get(symbol.name, True) and self.in_view.get(node, False)
         return found
+
+    def keeping_functions(self) -> set[str]:
+        runs = self._exits.items()
+        changing = {f for (f, entry), exits in runs for p in exits if p.actual != entry.actual}
+        return {function.name for function, _ in self._exits if function not in changing}
 
     def _describe(self, bank: _Bank) -> str:
         cell = self.managed.cell

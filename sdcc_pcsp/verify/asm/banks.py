@@ -48,7 +48,16 @@ class Windows:
     def other(self, banks: int, wanted: tuple[str, ...]) -> str | None:
         """A bank that may be in force in place of all that are wanted, or "" for UNKNOWN."""
         lowest, field = self._fields[self._window[wanted[0]]]
-        wrong = banks & field & ~(lowest * LOST) & ~sum(self._bits[bank] for bank in wanted)
-        if not wrong:
-            return None
-        return next((bank for bank, bit in self._bits.items() if bit & wrong), "")
+        wanted_bits = sum(self._bits[bank] for bank in wanted)
+        return self._any_of(banks & field & ~(lowest * LOST) & ~wanted_bits)
+
+    def changed(self, banks: int, entry: int, window: str) -> str | None:
+        """The same, in place of the bank that a function was called with."""
+        lowest, field = self._fields[window]
+        # Where every caller is known, their bank can be given back by its number.
+        same = lowest * (ENTRY | LOST) | (0 if entry & lowest * UNKNOWN else entry)
+        return None if entry & lowest * LOST else self._any_of(banks & field & ~same)
+
+    def _any_of(self, banks: int) -> str | None:
+        known = (bank for bank, bit in self._bits.items() if bit & banks)
+        return next(known, "") if banks else None

@@ -1,6 +1,6 @@
 """Reads the facts from the C that we emit, once the C verifier has accepted it."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 
 from sdcc_pcsp.frontend.lvalues import register_of
 from sdcc_pcsp.frontend.tree import STORES, Function, Op, Storage, Symbol, Unit
@@ -13,6 +13,21 @@ from sdcc_pcsp.verify.asm.layouts import Layouts
 from sdcc_pcsp.verify.program import Assumptions
 
 _UNKNOWN_SIZE = 256
+
+
+def with_promises(
+    facts: Facts, keeping: Container[str], leaving: Mapping[str, tuple[str, ...]]
+) -> Facts:
+    """Other files rely on some functions to keep every bank, or to end on certain selectors."""
+    windows = tuple(dict.fromkeys(facts.windows.values()))
+    bodies = {
+        label: body._replace(
+            keeps=windows * (label[1:] in keeping),
+            leaves=tuple(each for each in leaving.get(label[1:], ()) if each in facts.windows),
+        )
+        for label, body in facts.bodies.items()
+    }
+    return facts._replace(bodies=bodies)
 
 
 def facts_of(unit: Unit, assumed: Assumptions, target: Target, exempt: Container[str]) -> Facts:

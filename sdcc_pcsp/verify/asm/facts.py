@@ -53,6 +53,8 @@ class Body(NamedTuple):
     exempt: frozenset[str] | None = None
     opaque: bool = False  # it expands a selector that is `inline`, so its selects do not show
     paged: frozenset[str] = frozenset()  # the objects of managed windows that are judged in it
+    keeps: tuple[str, ...] = ()  # the windows that its callers count on it to leave as they were
+    leaves: tuple[str, ...] = ()  # the banks that they count on it to return with
 
 
 class Store(NamedTuple):

@@ -41,7 +41,7 @@ class Flow:
     def __init__(
         self, context: Context, label: str, body: Body, result: Callable[[str], int | None]
     ) -> None:
-        self.returns: int | None = None
+        self.returns: dict[Instruction, int] = {}
         self.calls: dict[str, int] = {}
         self.unknown: set[Instruction] = set()
         self._context, self._label, self._body, self._result = context, label, body, result
@@ -171,4 +171,5 @@ class Flow:
         return calls.run(m, self._label, label, self._result)
 
     def _return(self) -> None:
-        self.returns = (self.returns or 0) | (0 if self._body.opaque else self._machine.banks)
+        m, earlier = self._machine, self.returns.get(self._machine.instruction, 0)
+        self.returns[m.instruction] = earlier | (0 if self._body.opaque else m.banks)

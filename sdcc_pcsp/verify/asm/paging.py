@@ -1,7 +1,7 @@
 """Reads the facts of managed windows from their models, and from what the C verifier showed."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from sdcc_pcsp.frontend.lvalues import register_of, root_of
@@ -22,6 +22,7 @@ class Proof(NamedTuple):
     # For each function that can run, the paged objects that it accesses, and whether all of those
     # accesses are in view. One that selects by hand may mean whatever else is at that address.
     in_view: Mapping[str, Mapping[str, bool]]
+    keeping: Container[str]  # the functions that return with the bank that they were called with
 
 
 def with_pages(facts: Facts, unit: Unit, proofs: Iterable[Proof]) -> Facts:
@@ -60,7 +61,10 @@ def _add_window(facts: Facts, unit: Unit, proof: Proof) -> Facts:
         objects=objects,
         pagers=(*facts.pagers, *pagers),
         bodies={
-            label: body._replace(paged=body.paged.union(judged.get(label, ())))
+            label: body._replace(
+                paged=body.paged.union(judged.get(label, ())),
+                keeps=body.keeps + (own.window,) * (label[1:] in proof.keeping),
+            )
             for label, body in facts.bodies.items()
         },
     )

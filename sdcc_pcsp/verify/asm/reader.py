@@ -60,6 +60,9 @@ class Instruction:
     following: "Instruction | None" = None  # in its area
     cases: "tuple[Instruction, ...]" = ()  # where it may go, if it jumps through a table
 
+    def __str__(self) -> str:
+        return f"{self.mnemonic} {','.join(self.operands)}".strip()
+
 
 class Program(NamedTuple):
     instructions: list[Instruction]
