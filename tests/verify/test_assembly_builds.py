@@ -6,7 +6,8 @@ from unittest.mock import patch
 
 import pytest
 
-from scripts.mutate_assembly import DELETED, MOVED, build, mutants, outcome
+from scripts.assembly_mutants import DELETED, MOVED, build, mutants
+from scripts.mutate_assembly import outcome
 from scripts.rig import TARGETS, TESTDATA, host_value
 from sdcc_pcsp.driver import compiler, stats
 from sdcc_pcsp.driver.arguments import parse_command_line
