@@ -73,7 +73,7 @@ def check_managed(
             if not (function.symbol.is_private and program.is_direct(function.symbol)):
                 program.call_from_outside(function)
     verdict = Verdict(sorted(program.faults), len(program.judged), set(), {})
-    return verdict, Proof(managed, program.objects_in_view(), program.keeping_functions())
+    return verdict, Proof(managed, unit, program.objects_in_view(), program.keeping_functions())
 
 
 class _ProgramCheck:

@@ -19,6 +19,7 @@ class Proof(NamedTuple):
     """What the C verifier found of one managed window."""
 
     managed: ManagedWindow
+    unit: Unit  # as it read it, before any anchor took the address of a paged object
     # For each function that can run, the paged objects that it accesses, and whether all of those
     # accesses are in view. One that selects by hand may mean whatever else is at that address.
     in_view: Mapping[str, Mapping[str, bool]]
@@ -44,7 +45,7 @@ def _add_window(facts: Facts, unit: Unit, proof: Proof) -> Facts:
     managed, cell = proof.managed, proof.managed.cell
     pagers = [_pager(unit, proof, c) for c in managed.device.cells if c.owner == cell.index]
     own, numbers = pagers[0], range(managed.window.mask + 1)
-    judged = dict(_judged(unit, proof))
+    judged = dict(_judged(proof))
     objects, needs = dict(facts.objects), dict(facts.needs)
     for label in sorted(set().union(*judged.values())):
         place, region = managed.device.symbols[label[1:]], objects.get(label, Region())
@@ -70,9 +71,9 @@ def _add_window(facts: Facts, unit: Unit, proof: Proof) -> Facts:
     )
 
 
-def _judged(unit: Unit, proof: Proof) -> Iterator[tuple[str, set[str]]]:
+def _judged(proof: Proof) -> Iterator[tuple[str, set[str]]]:
     """A pointer to a paged object gets no select, and SDCC may put the name in its place."""
-    initial = initial_nodes(unit)
+    unit, initial = proof.unit, initial_nodes(proof.unit)
     for function in unit.functions.values():
         parts = expanded(unit, function)
         found = [each for part in parts for each in proof.in_view.get(part.name, {}).items()]
