@@ -9,7 +9,7 @@ from sdcc_pcsp.verify.asm.conventions import Byte, Convention, Conventions
 from sdcc_pcsp.verify.asm.facts import Callee, Facts, Parameter, Signature
 from sdcc_pcsp.verify.asm.machine import SELECT, Family, Machine
 from sdcc_pcsp.verify.asm.reader import Instruction, Program, is_numbered
-from sdcc_pcsp.verify.asm.values import HIGH, LOW, Address, Value, term_of, whole
+from sdcc_pcsp.verify.asm.values import HIGH, LOW, Address, Value, halves, term_of, whole
 
 # Routines that call a function whose address is in a pair of registers, or after the call.
 _TRAMPOLINES = {
@@ -25,6 +25,7 @@ _MEMORY_FUNCTIONS = {
     **dict.fromkeys(("_strcpy", "_strncpy", "_strcat", "_strcmp", "_strncmp"), 2),
     **dict.fromkeys(("_memset", "_memchr", "_strlen", "_strchr"), 1),
 }
+_SEARCHES = ("_memchr", "_strchr", "_strrchr", "_strstr", "_strpbrk")  # return into the first
 _PASSES_NOTHING_ON_THE_STACK = re.compile(r"__(mul|div|mod)\w*(int|char)")
 
 
@@ -83,6 +84,7 @@ class Calls:
         if not callee and self._run_helper(m, label):
             return True
         convention = self._convention(label)
+        returned = self._returned(m, label, convention)
         if label in _MEMORY_FUNCTIONS and label not in facts.bodies:
             for index, places in enumerate(convention.arguments[: _MEMORY_FUNCTIONS[label]]):
                 m.touch(self._argument(m, places), index)
@@ -98,9 +100,8 @@ class Calls:
             m.banks = m.pages.lose(m.banks)
         self.clobber(m, caller)
         m.move_stack(convention.popped)
-        if callee and callee.signature.result and (target := callee.signature.result.target):
-            for register, part in zip(convention.result, (LOW, HIGH), strict=False):
-                m.set(register, Address(target, 0, part))
+        for register, half in zip(convention.result, halves(returned), strict=False):
+            m.set(register, half)
         return not (callee and callee.noreturn)
 
     def clobber(self, m: Machine, caller: str) -> None:
@@ -113,6 +114,14 @@ class Calls:
             if (key in kept if isinstance(key, str) else key[0].startswith(own))
             if isinstance(value, Address)
         }
+
+    def _returned(self, m: Machine, label: str, convention: Convention) -> Value:
+        """Where the pointer leads that a call is about to return."""
+        if label in _SEARCHES and label not in self._facts.bodies and convention.arguments:
+            searched = self._argument(m, convention.arguments[0])
+            return searched._replace(offset=None) if isinstance(searched, Address) else None
+        result = self._facts.callees.get(label, Callee()).signature.result
+        return Address(result.target) if result and result.target else None
 
     def _run_helper(self, m: Machine, label: str) -> bool:
         if label == "___sdcc_enter_ix":

@@ -4,10 +4,11 @@ from collections.abc import Container, Iterator, Mapping
 
 from sdcc_pcsp.frontend.lvalues import register_of
 from sdcc_pcsp.frontend.tree import STORES, Function, Op, Storage, Symbol, Unit
-from sdcc_pcsp.frontend.types import Shape, size_of
+from sdcc_pcsp.frontend.types import Shape, Type, size_of
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.verify.asm.casts import Casts
 from sdcc_pcsp.verify.asm.facts import Body, Callee, Facts, Need, Place, Signature, Store
+from sdcc_pcsp.verify.asm.followed import banks_of_calls, pointer_types
 from sdcc_pcsp.verify.asm.functions import addresses_taken, expanded, initial_nodes, label_of
 from sdcc_pcsp.verify.asm.layouts import Layouts
 from sdcc_pcsp.verify.program import Assumptions
@@ -52,6 +53,7 @@ class _Reader:
         calls = ((f, call.callee) for f in unit.functions.values() for call in f.calls)
         self._called = {callee.name for f, callee in calls if callee and callee is not f.symbol}
         self._casts = Casts(unit, self._layouts)
+        self._types = pointer_types(unit, assumed.followed)
 
     def facts(self) -> Facts:
         unit, assumed, target = self._unit, self._assumed, self._target
@@ -59,11 +61,10 @@ class _Reader:
         variables = [s for s in self._symbols if s.type.shape is not Shape.FUNCTION]
         lasting = [s for s in variables if s.storage in (Storage.STATIC, Storage.EXTERN)]
         automatic = {label_of(s) for s in variables if s.storage is Storage.AUTO}
-        regions = {label_of(s): self._layouts.region(s.type) for s in lasting}
+        found = [(label_of(s), self._layouts.region(self._type(s))) for s in lasting]
+        regions = dict(found)
         # Two locals of one name cannot be told apart in the assembly.
-        unclear = {
-            label_of(s) for s in lasting if self._layouts.region(s.type) != regions[label_of(s)]
-        }
+        unclear = {label for label, region in found if region != regions[label]}
         registers = {
             place: tuple(w for w in dict.fromkeys(assumed.windows.values()) if w in windows)
             for place, windows in assumed.registers.items()
@@ -105,6 +106,9 @@ class _Reader:
             target.banked_calls,
         )
 
+    def _type(self, symbol: Symbol) -> Type:
+        return self._types.get(symbol, symbol.type)
+
     def _shared_locals(self) -> Iterator[str]:
         for function in self._unit.functions.values():
             for symbol in (s for f in expanded(self._unit, function) for s in _locals(f)):
@@ -125,8 +129,11 @@ class _Reader:
     def _callee(self, symbol: Symbol) -> Callee:
         own, assumed, parameter = symbol.type, self._assumed, self._layouts.parameter
         implied = ["__banked"] * self._is_banked(symbol) + ["__reentrant"] * self._target.reentrant
+        types = own.parameters
+        if types and (body := self._unit.functions.get(symbol.name)):
+            types = tuple(map(self._types.get, body.parameters, types))
         signature = Signature(
-            None if own.parameters is None else tuple(map(parameter, own.parameters)),
+            None if types is None else tuple(map(parameter, types)),
             None if own.inner.shape is Shape.VOID else parameter(own.inner),
             own.variadic,
             (*own.attributes, *implied),
@@ -151,6 +158,7 @@ class _Reader:
             max((size or _UNKNOWN_SIZE for size in sizes), default=0),
             exempt,
             any(f.name in assumed.windows or f.name in assumed.keeps for f in parts[1:]),
+            banks_of_calls(parts, assumed.followed),
         )
 
 

@@ -52,6 +52,7 @@ class Body(NamedTuple):
     # None if every access is judged. Otherwise only those to named objects are, other than these.
     exempt: frozenset[str] | None = None
     opaque: bool = False  # it expands a selector that is `inline`, so its selects do not show
+    lending: Mapping[str, tuple[str, ...]] = {}  # the banks of the pointers that a callee gets
     paged: frozenset[str] = frozenset()  # the objects of managed windows that are judged in it
     keeps: tuple[str, ...] = ()  # the windows that its callers count on it to leave as they were
     leaves: tuple[str, ...] = ()  # the banks that they count on it to return with

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sdcc_pcsp.verify.asm.banks import Windows
 from sdcc_pcsp.verify.asm.calls import Calls
-from sdcc_pcsp.verify.asm.facts import Body, Facts
+from sdcc_pcsp.verify.asm.facts import Body, Facts, Region
 from sdcc_pcsp.verify.asm.machine import (
     Access,
     Cells,
@@ -17,9 +17,10 @@ from sdcc_pcsp.verify.asm.machine import (
     UnknownInstruction,
 )
 from sdcc_pcsp.verify.asm.reader import INLINE, Instruction, Program, Transfer, is_numbered
-from sdcc_pcsp.verify.asm.values import join
+from sdcc_pcsp.verify.asm.values import Address, join
 
 _INLINED = "inlined "  # opens the comment before the stores of a select
+_AFTER_ARGUMENTS = 2  # a call of the library counts as an access through each of its first two
 _MOST_PARTITIONS = 64  # at one instruction
 
 
@@ -168,6 +169,8 @@ class Flow:
         m, calls = self._machine, self._context.calls
         label = calls.target(m, instruction)
         self.calls[label] = self.calls.get(label, 0) | (0 if self._body.opaque else m.banks)
+        for number, bank in enumerate(self._body.lending.get(label, ()), _AFTER_ARGUMENTS):
+            m.touch(Address(Region("", bank)), number)
         return calls.run(m, self._label, label, self._result)
 
     def _return(self) -> None:
