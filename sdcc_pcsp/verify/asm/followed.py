@@ -41,10 +41,10 @@ def banks_of_calls(parts: Sequence[Function], followed: Followed) -> dict[str, t
     """By the callee's label. `parts` are one function and those that are expanded in it."""
     found: dict[str, tuple[str, ...]] = {}
     for call in (call for part in parts for call in part.calls) if followed else ():
-        if call.callee is None:
-            return {}  # SDCC may work out which function that is, and call it by name
-        if call.callee.name.lstrip("_") not in _CALLED_BY_SDCC:
-            label, own = f"_{call.callee.name}", followed.get(call, ())
+        # SDCC may also work out where a pointer to a function leads, and call that by name.
+        callee = call.callee
+        if callee and not (callee.address_taken or callee.name.lstrip("_") in _CALLED_BY_SDCC):
+            label, own = f"_{callee.name}", followed.get(call, ())
             found[label] = tuple(bank for bank in found.get(label, own) if bank in own)
     return found
 
