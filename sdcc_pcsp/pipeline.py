@@ -33,7 +33,7 @@ from sdcc_pcsp.passes.selects.terms import terms_of_spaces
 from sdcc_pcsp.settings import Settings
 from sdcc_pcsp.target.device import load_models
 from sdcc_pcsp.target.ports import Target
-from sdcc_pcsp.verify.asm.declarations import facts_of, with_promises
+from sdcc_pcsp.verify.asm.declarations import Roles, facts_of
 from sdcc_pcsp.verify.asm.facts import Facts
 
 if TYPE_CHECKING:
@@ -214,12 +214,17 @@ def _assembly_facts(
     managed: Managed | None,
 ) -> Facts | None:
     """What the verifier of the assembly is told. None if it would have no window to follow."""
-    unchecked = {f.name for window in accesses.windows for f in window.unchecked}
-    facts = with_promises(
-        facts_of(emitted, assumed, target, unchecked),
-        {name for name, summary in linked.made.items() if summary.keeps},
-        {name: summary.leaves for name, summary in linked.made.items()},
+    code = accesses.code
+    roles = Roles(
+        unchecked={f.name for window in accesses.windows for f in window.unchecked},
+        resident={
+            name: tuple(own.selector for w, own in code.resident.items() if code.runs_in(w, f))
+            for name, f in accesses.unit.functions.items()
+        },
+        keeping={name for name, summary in linked.made.items() if summary.keeps},
+        leaving={name: summary.leaves for name, summary in linked.made.items()},
     )
+    facts = facts_of(emitted, assumed, target, roles)
     if managed:
         from sdcc_pcsp.verify.asm.paging import with_pages
 

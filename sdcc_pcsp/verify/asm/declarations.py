@@ -1,6 +1,7 @@
 """Reads the facts from the C that we emit, once the C verifier has accepted it."""
 
 from collections.abc import Container, Iterator, Mapping
+from typing import NamedTuple
 
 from sdcc_pcsp.frontend.lvalues import register_of
 from sdcc_pcsp.frontend.tree import STORES, Function, Op, Storage, Symbol, Unit
@@ -16,34 +17,24 @@ from sdcc_pcsp.verify.program import Assumptions
 _UNKNOWN_SIZE = 256
 
 
-def with_promises(
-    facts: Facts, keeping: Container[str], leaving: Mapping[str, tuple[str, ...]]
-) -> Facts:
-    """Other files rely on some functions to keep every bank, or to end on certain selectors."""
-    windows = tuple(dict.fromkeys(facts.windows.values()))
-    bodies = {
-        label: body._replace(
-            keeps=windows * (label[1:] in keeping),
-            leaves=tuple(each for each in leaving.get(label[1:], ()) if each in facts.windows),
-        )
-        for label, body in facts.bodies.items()
-    }
-    return facts._replace(bodies=bodies)
+class Roles(NamedTuple):
+    """What the C does not tell of its functions, which go by name."""
+
+    # They use a plain pointer under whichever bank is in force. So an access in one is judged only
+    # if it is to an object whose address that function does not take.
+    unchecked: Container[str]
+    resident: Mapping[str, tuple[str, ...]]  # the banks that each runs from, and so has in view
+    keeping: Container[str]  # other files rely on them to keep every bank
+    leaving: Mapping[str, tuple[str, ...]]  # or to end on these selectors
 
 
-def facts_of(unit: Unit, assumed: Assumptions, target: Target, exempt: Container[str]) -> Facts:
-    """`exempt` names the functions that use a plain pointer under whichever bank is in force.
-
-    In those, an access is judged only if it is to an object whose address they do not take.
-    """
-    return _Reader(unit, assumed, target, exempt).facts()
+def facts_of(unit: Unit, assumed: Assumptions, target: Target, roles: Roles) -> Facts:
+    return _Reader(unit, assumed, target, roles).facts()
 
 
 class _Reader:
-    def __init__(
-        self, unit: Unit, assumed: Assumptions, target: Target, exempt: Container[str]
-    ) -> None:
-        self._unit, self._assumed, self._target, self._exempt = unit, assumed, target, exempt
+    def __init__(self, unit: Unit, assumed: Assumptions, target: Target, roles: Roles) -> None:
+        self._unit, self._assumed, self._target, self._roles = unit, assumed, target, roles
         self._layouts = Layouts(frozenset(assumed.windows), target.family)
         statics = [each for statement in unit.statics for each in statement.declarators]
         self._initial = initial_nodes(unit)
@@ -149,8 +140,8 @@ class _Reader:
         sizes = [size_of(s.type) for s in exposed if s.address_taken or not s.type.is_scalar]
         nodes = [node for f in parts for node in f.nodes]
         sizes += [size_of(node.type) for node in nodes if node.op is Op.COMPOUND]
-        exempt = None
-        if any(f.name in self._exempt for f in parts) or self._casts.mislead(parts):
+        name, roles, exempt = function.name, self._roles, None
+        if any(f.name in roles.unchecked for f in parts) or self._casts.mislead(parts):
             exempt = frozenset(addresses_taken(nodes + self._initial))
         return Body(
             symbol.is_private and self._is_direct(symbol) and function.name in self._called,
@@ -159,6 +150,9 @@ class _Reader:
             exempt,
             any(f.name in assumed.windows or f.name in assumed.keeps for f in parts[1:]),
             banks_of_calls(parts, assumed.followed),
+            resident=roles.resident.get(name, ()),
+            keeps=tuple(dict.fromkeys(assumed.windows.values())) * (name in roles.keeping),
+            leaves=tuple(each for each in roles.leaving.get(name, ()) if each in assumed.windows),
         )
 
 

@@ -54,6 +54,7 @@ class Body(NamedTuple):
     opaque: bool = False  # it expands a selector that is `inline`, so its selects do not show
     lending: Mapping[str, tuple[str, ...]] = {}  # the banks of the pointers that a callee gets
     paged: frozenset[str] = frozenset()  # the objects of managed windows that are judged in it
+    resident: tuple[str, ...] = ()  # the banks that it runs from
     keeps: tuple[str, ...] = ()  # the windows that its callers count on it to leave as they were
     leaves: tuple[str, ...] = ()  # the banks that they count on it to return with
 

@@ -7,7 +7,6 @@ call that takes it as arguments.
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cache
 from typing import NamedTuple
@@ -47,18 +46,25 @@ class Control(NamedTuple):
 Decoder = Callable[[str, tuple[str, ...]], Control]
 
 
-@dataclass(eq=False, slots=True)
 class Instruction:
-    mnemonic: str
-    operands: tuple[str, ...]  # without blanks
-    control: Control
-    line: int  # in the assembly, from 1
-    source: Location | None  # as the last comment of SDCC's gives it
     remarks: tuple[str, ...] = ()  # the indented comments just before it
-    data: list[str] = field(default_factory=list)  # the values that follow it
     labels: tuple[str, ...] = ()
     following: "Instruction | None" = None  # in its area
     cases: "tuple[Instruction, ...]" = ()  # where it may go, if it jumps through a table
+
+    def __init__(
+        self, mnemonic: str, operands: tuple[str, ...], control: Control, line: int, comment: str
+    ) -> None:
+        self.mnemonic, self.control = mnemonic, control
+        self.operands = operands  # without blanks
+        self.line = line  # in the assembly, from 1
+        self.data: list[str] = []  # the values that follow it
+        self._comment = comment  # the last in which SDCC quotes the C
+
+    @property
+    def source(self) -> Location | None:
+        found = _SOURCE_LINE.match(self._comment)
+        return Location(found[1], int(found[2])) if found else None
 
     def __str__(self) -> str:
         return f"{self.mnemonic} {','.join(self.operands)}".strip()
@@ -123,9 +129,11 @@ class _Reader:
         self._last: dict[str, Instruction] = {}  # by area
         self._labels: dict[str, list[str]] = {"": []}  # that wait for an instruction, by area
         self._remarks: list[str] = []
-        self._source: Location | None = None
+        self._source = ""
 
     def add(self, number: int, line: str) -> None:
+        if not line or line.startswith(";--"):
+            return
         code, _, remark = line.partition(";")
         code = code.partition('"')[0]
         if not code.strip():
@@ -162,8 +170,8 @@ class _Reader:
             self._append(Instruction(INLINE, (), Control(), number, self._source))
         elif remark and not self._inline:
             self._remarks.append(remark)
-        elif found := _SOURCE_LINE.match(line):
-            self._source = Location(found[1], int(found[2]))
+        elif ": " in line and _SOURCE_LINE.match(line):
+            self._source = line
 
     def _label(self, name: str) -> None:
         if name[0].isdigit():

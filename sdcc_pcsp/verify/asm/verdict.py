@@ -89,7 +89,7 @@ class _Judge:
                     yield self._fault(claim, instruction, other)
 
     def _is_judged(self, region: Region, body: Body) -> bool:
-        if body.opaque:
+        if body.opaque or region.bank in body.resident:
             return False
         if self._facts.needs[region.bank].is_managed:
             return region.label in body.paged

@@ -1,10 +1,6 @@
 """The instructions of the z80 and its kin: z180, z80n, ez80, r800, Rabbit, TLCS-90 and SM83."""
 
-import re
-from functools import cache
-from typing import NamedTuple
-
-from sdcc_pcsp.verify.asm.machine import Family, Machine, UnknownInstruction
+from sdcc_pcsp.verify.asm.machine import Family, Machine
 from sdcc_pcsp.verify.asm.reader import Control, Transfer
 from sdcc_pcsp.verify.asm.values import (
     FRAME,
@@ -21,16 +17,19 @@ from sdcc_pcsp.verify.asm.values import (
     term_of,
     whole,
 )
+from sdcc_pcsp.verify.asm.z80_operands import (
+    PAIRS,
+    Operand,
+    address_of,
+    operand_of,
+    pair,
+    read,
+    set_pair,
+    write,
+)
 
 Operands = tuple[str, ...]
 
-_PAIRS = {
-    "bc": ("c", "b"), "de": ("e", "d"), "hl": ("l", "h"),
-    "ix": ("ixl", "ixh"), "iy": ("iyl", "iyh"), "af": ("f", "a"),
-}  # fmt: skip
-_BYTES = frozenset(name for pair in _PAIRS.values() for name in pair)
-_STEPS = {"(hl+)": 1, "(hli)": 1, "(hl-)": -1, "(hld)": -1}
-_INDEXED = re.compile(r"(.*)\((bc|de|hl|ix|iy|sp)([-+][\dx]+)?\)")
 _CONDITIONS = {"z": ("zf", 1), "nz": ("zf", 0), "c": ("cf", 1), "nc": ("cf", 0)}
 _TRANSFERS = {
     **dict.fromkeys(("jp", "jr", "djnz"), Transfer.JUMP),
@@ -39,96 +38,22 @@ _TRANSFERS = {
 }
 
 
-class _Operand(NamedTuple):
-    register: str = ""  # or the base of an address
-    term: Term | None = None
-    indirect: bool = False
-    step: int = 0
-
-    @property
-    def is_word(self) -> bool:
-        return not self.indirect and (self.register in _PAIRS or self.register == "sp")
-
-
-@cache
-def _operand(text: str) -> _Operand:
-    if text in _BYTES or text in _PAIRS or text == "sp":
-        return _Operand(text)
-    if text in _STEPS:
-        return _Operand("hl", Term("", 0), True, _STEPS[text])
-    if text == "(c)":
-        return _Operand("bc", Term("", 0), True)
-    if indexed := _INDEXED.fullmatch(text):
-        return _Operand(indexed[2], term_of(indexed[1] + (indexed[3] or "")), True)
-    if re.match(r"\(?[a-z](?!_)", text):
-        raise UnknownInstruction
-    return _Operand("", term_of(text), text.startswith("("))
-
-
-def _pair(m: Machine, name: str) -> Value:
-    return m.stack_pointer() if name == "sp" else m.word(*_PAIRS[name])
-
-
-def _set_pair(m: Machine, name: str, value: Value) -> None:
-    if name == "sp":
-        m.set("sp", value)
-    else:
-        m.set_word(*_PAIRS[name], value)
-
-
-def _address(m: Machine, operand: _Operand) -> Value:
-    if not operand.register:
-        return m.evaluate(operand.term and Term(*operand.term[:2]))
-    address = add_words(_pair(m, operand.register), m.evaluate(operand.term))
-    if operand.step:
-        _set_pair(m, "hl", add_words(address, operand.step))
-    return address
-
-
-def _read(m: Machine, operand: _Operand, *, word: bool = False) -> tuple[Value, ...]:
-    """Its bytes, the lowest first. A pair is not read as a word, which would lose a lone half."""
-    if operand.indirect:
-        address = _address(m, operand)
-        return (m.load(address), m.peek(add_words(address, 1))) if word else (m.load(address),)
-    if operand.register in _PAIRS:
-        return tuple(map(m.cells.get, _PAIRS[operand.register]))
-    if operand.register in _BYTES:
-        return (m.cells.get(operand.register), 0) if word else (m.cells.get(operand.register),)
-    if operand.register:
-        return halves(m.stack_pointer())
-    return halves(m.evaluate(operand.term)) if word else (m.evaluate(operand.term, byte=True),)
-
-
-def _write(m: Machine, operand: _Operand, *values: Value) -> None:
-    if operand.indirect:
-        address = _address(m, operand)
-        for index, value in enumerate(values):
-            m.store(add_words(address, index), value)
-    elif not operand.register or len(values) != 1 + operand.is_word:
-        raise UnknownInstruction
-    elif operand.register == "sp":
-        m.set("sp", whole(*values))
-    else:
-        for name, value in zip(_PAIRS.get(operand.register, operand[:1]), values, strict=True):
-            m.set(str(name), value)
-
-
 def _load(m: Machine, mnemonic: str, operands: Operands) -> None:
     if operands in (("a", "i"), ("a", "r")):
         m.forget("a", "zf")
         return
-    target, source = map(_operand, operands)
+    target, source = map(operand_of, operands)
     if mnemonic == "ldh":
         target, source = _in_last_page(target), _in_last_page(source)
     word = target.is_word or source.is_word or mnemonic == "ldw"
-    _write(m, target, *_read(m, source, word=word))
+    write(m, target, *read(m, source, word=word))
     if mnemonic.startswith("in"):
         m.forget("zf")
 
 
-def _in_last_page(operand: _Operand) -> _Operand:
+def _in_last_page(operand: Operand) -> Operand:
     if operand.register == "bc":
-        return _Operand(indirect=True)
+        return Operand(indirect=True)
     if operand.term and not operand.term.label:
         return operand._replace(term=Term("", operand.term.offset | 0xFF00))
     return operand
@@ -138,11 +63,11 @@ def _load_address(m: Machine, mnemonic: str, operands: Operands) -> None:
     """`ldhl sp,#2`, `lda hl,2(sp)`, `lea hl,ix,#2` and `pea ix,#2`."""
     target = {"ldhl": "hl", "pea": ""}.get(mnemonic, operands[0])
     if mnemonic == "lda":
-        address = _address(m, _operand(operands[1]))
+        address = address_of(m, operand_of(operands[1]))
     else:
-        address = add_words(_pair(m, operands[-2]), _displacement(m, operands[-1]))
+        address = add_words(pair(m, operands[-2]), _displacement(m, operands[-1]))
     if target:
-        _set_pair(m, target, address)
+        set_pair(m, target, address)
     for half in () if target else reversed(halves(address)):
         m.push(half)
     if mnemonic in ("ldhl", "lda"):
@@ -155,30 +80,30 @@ def _displacement(m: Machine, text: str) -> Value:
 
 
 def _push(m: Machine, _: str, operands: Operands) -> None:
-    low, high = _read(m, _operand(operands[0]), word=True)
+    low, high = read(m, operand_of(operands[0]), word=True)
     m.push(high)
     m.push(None if operands[0] == "af" else low)
 
 
 def _pop(m: Machine, _: str, operands: Operands) -> None:
-    _write(m, _operand(operands[0]), m.pop(), m.pop())
+    write(m, operand_of(operands[0]), m.pop(), m.pop())
     if operands[0] == "af":
         m.forget("f", "zf", "cf")
 
 
 def _exchange(m: Machine, _: str, operands: Operands) -> None:
-    one, other = map(_operand, operands)
-    first, second = _read(m, one, word=True), _read(m, other, word=True)
-    _write(m, one, *second)
-    _write(m, other, *first)
+    one, other = map(operand_of, operands)
+    first, second = read(m, one, word=True), read(m, other, word=True)
+    write(m, one, *second)
+    write(m, other, *first)
 
 
 def _arithmetic(m: Machine, mnemonic: str, operands: Operands) -> None:
-    target, source = map(_operand, operands if len(operands) > 1 else ("a", *operands))
+    target, source = map(operand_of, operands if len(operands) > 1 else ("a", *operands))
     if target.is_word:
         _word_arithmetic(m, mnemonic, target, source, operands[-1])
         return
-    (one,), (other,) = _read(m, target), _read(m, source)
+    (one,), (other,) = read(m, target), read(m, source)
     carry = m.cells.get("cf") if mnemonic in ("adc", "sbc") else 0
     if mnemonic in ("and", "or", "xor", "tst"):
         result, carry = combine(mnemonic.replace("tst", "and"), one, other), 0
@@ -191,13 +116,13 @@ def _arithmetic(m: Machine, mnemonic: str, operands: Operands) -> None:
     m.set("zf", is_zero(result))
     m.set("cf", carry)
     if mnemonic not in ("cp", "tst"):
-        _write(m, target, result)
+        write(m, target, result)
 
 
 def _word_arithmetic(
-    m: Machine, mnemonic: str, target: _Operand, source: _Operand, text: str
+    m: Machine, mnemonic: str, target: Operand, source: Operand, text: str
 ) -> None:
-    one, other = whole(*_read(m, target)), whole(*_read(m, source, word=True))
+    one, other = whole(*read(m, target)), whole(*read(m, source, word=True))
     result = None
     if mnemonic == "add":
         result = add_words(one, _displacement(m, text) if target.register == "sp" else other)
@@ -210,56 +135,56 @@ def _word_arithmetic(
     if mnemonic != "add" or target.register == "sp":
         m.set("zf", None if mnemonic == "add" else is_zero(result))
     if mnemonic != "cp":
-        _set_pair(m, target.register, result)
+        set_pair(m, target.register, result)
 
 
 def _count(m: Machine, mnemonic: str, operands: Operands) -> None:
-    operand, sign = _operand(operands[0]), 1 if mnemonic == "inc" else -1
+    operand, sign = operand_of(operands[0]), 1 if mnemonic == "inc" else -1
     if operand.is_word:
-        _set_pair(m, operand.register, add_words(_pair(m, operand.register), sign))
+        set_pair(m, operand.register, add_words(pair(m, operand.register), sign))
         return
-    result, _ = add_bytes(_read(m, operand)[0], 1, 0, sign)
-    _write(m, operand, result)
+    result, _ = add_bytes(read(m, operand)[0], 1, 0, sign)
+    write(m, operand, result)
     m.set("zf", is_zero(result))
 
 
 def _shift(m: Machine, mnemonic: str, operands: Operands) -> None:
-    operand = _operand(operands[0] if operands else "a")
+    operand = operand_of(operands[0] if operands else "a")
     if operand.is_word:
         _clobber(m, mnemonic, operands)
         return
     entering = m.cells.get("cf") if mnemonic in ("rl", "rla", "rr", "rra") else None
     entering = 0 if mnemonic in ("sla", "srl") else entering
-    result, carry = shift(_read(m, operand)[0], entering, left=mnemonic[1] == "l")
-    _write(m, operand, result)
+    result, carry = shift(read(m, operand)[0], entering, left=mnemonic[1] == "l")
+    write(m, operand, result)
     m.set("cf", carry)
     m.set("zf", is_zero(result) if operands else None)
 
 
 def _bit(m: Machine, mnemonic: str, operands: Operands) -> None:
-    operand, number = _operand(operands[1]), m.evaluate(term_of(operands[0]))
-    (value,), mask = _read(m, operand), 1 << number % 8 if isinstance(number, int) else None
+    operand, number = operand_of(operands[1]), m.evaluate(term_of(operands[0]))
+    (value,), mask = read(m, operand), 1 << number % 8 if isinstance(number, int) else None
     if mnemonic == "bit":
         m.set("zf", is_zero(combine("and", value, mask)))
     elif mnemonic == "set":
-        _write(m, operand, combine("or", value, mask))
+        write(m, operand, combine("or", value, mask))
     else:
-        _write(m, operand, combine("and", value, combine("xor", mask, 0xFF)))
+        write(m, operand, combine("and", value, combine("xor", mask, 0xFF)))
 
 
 def _clobber(m: Machine, mnemonic: str, operands: Operands) -> None:
     """What changes its operand, or else A, in a way that is of no interest."""
-    operand = _operand(operands[0] if operands else "a")
+    operand = operand_of(operands[0] if operands else "a")
     word = operand.is_word or mnemonic in ("incw", "decw")
     if mnemonic in ("rld", "rrd"):
-        m.store(_pair(m, "hl"), None)
-    _write(m, operand, *[None] * len(_read(m, operand, word=word)))
+        m.store(pair(m, "hl"), None)
+    write(m, operand, *[None] * len(read(m, operand, word=word)))
     m.forget("zf", "cf")
 
 
 def _truth(m: Machine, _: str, operands: Operands) -> None:
-    zero = is_zero(_pair(m, operands[0]))
-    _set_pair(m, operands[0], None if zero is None else 1 - zero)
+    zero = is_zero(pair(m, operands[0]))
+    set_pair(m, operands[0], None if zero is None else 1 - zero)
     m.set("zf", zero)
     m.set("cf", 0)
 
@@ -279,12 +204,12 @@ def _block(m: Machine, mnemonic: str, operands: Operands) -> None:
         _load(m, "ld", tuple(stepping if text == "(hl)" else text for text in operands))
         return
     step = None if mnemonic.endswith("r") else 1 if mnemonic[2] == "i" else -1
-    source, target = _pair(m, "hl"), _pair(m, "de")
+    source, target = pair(m, "hl"), pair(m, "de")
     value = m.load(source if step else add_words(source, None))
     if mnemonic.startswith("l"):
         m.store(target if step else add_words(target, None), value if step else None)
-        _set_pair(m, "de", add_words(target, step))
-    _set_pair(m, "hl", add_words(source, step))
+        set_pair(m, "de", add_words(target, step))
+    set_pair(m, "hl", add_words(source, step))
     m.forget("b", "c", "zf")
 
 
@@ -304,7 +229,7 @@ def decode(mnemonic: str, operands: Operands) -> Control:
     if transfer is Transfer.RETURN:
         return Control(transfer, "", bool(operands))
     target = operands[-1].removeprefix("#") if operands else ""
-    computed = target.startswith("(") or target in _PAIRS or mnemonic == "rst"
+    computed = target.startswith("(") or target in PAIRS or mnemonic == "rst"
     return Control(transfer, "" if computed else target, len(operands) > 1 or mnemonic == "djnz")
 
 
