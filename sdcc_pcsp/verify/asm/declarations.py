@@ -1,71 +1,61 @@
 """Reads the facts from the C that we emit, once the C verifier has accepted it."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
+from typing import NamedTuple
 
-from sdcc_pcsp.frontend.lvalues import origin_of, register_of, root_of
-from sdcc_pcsp.frontend.tree import ACCESSES, STORES, Expr, Function, Op, Storage, Symbol, Unit
-from sdcc_pcsp.frontend.types import Shape, size_of
+from sdcc_pcsp.frontend.lvalues import register_of
+from sdcc_pcsp.frontend.tree import STORES, Function, Op, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.types import Shape, Type, size_of
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.verify.asm.casts import Casts
-from sdcc_pcsp.verify.asm.facts import Body, Callee, Facts, Place, Signature, Store
+from sdcc_pcsp.verify.asm.facts import Body, Callee, Facts, Need, Place, Signature, Store
+from sdcc_pcsp.verify.asm.followed import banks_of_calls, pointer_types
+from sdcc_pcsp.verify.asm.functions import addresses_taken, expanded, initial_nodes, label_of
 from sdcc_pcsp.verify.asm.layouts import Layouts
 from sdcc_pcsp.verify.program import Assumptions
 
 _UNKNOWN_SIZE = 256
 
 
-def facts_of(
-    unit: Unit, assumed: Assumptions, target: Target, exempt: Container[str]
-) -> Facts | None:
-    """`exempt` names the functions that use a plain pointer under whichever bank is in force.
+class Roles(NamedTuple):
+    """What the C does not tell of its functions, which go by name."""
 
-    In those, an access is judged only if it is to an object whose address they do not take.
-    Returns None if the file has no bank.
-    """
-    return _Reader(unit, assumed, target, exempt).facts() if assumed.windows else None
-
-
-def _label(symbol: Symbol) -> str:
-    local = symbol.owner and symbol.storage is not Storage.EXTERN
-    return f"_{symbol.owner}_{symbol.name}$" if local else f"_{symbol.name}"
+    # They use a plain pointer under whichever bank is in force. So an access in one is judged only
+    # if it is to an object whose address that function does not take.
+    unchecked: Container[str]
+    resident: Mapping[str, tuple[str, ...]]  # the banks that each runs from, and so has in view
+    keeping: Container[str]  # other files rely on them to keep every bank
+    leaving: Mapping[str, tuple[str, ...]]  # or to end on these selectors
 
 
-def _addresses(nodes: list[Expr]) -> set[str]:
-    """The objects whose address is taken, other than to index them there and then."""
-    bases = set()
-    for node in nodes:
-        lvalue = node.operands[0] if node.op in ACCESSES else None
-        while lvalue and lvalue.op in (Op.MEMBER, Op.DEREF, Op.ADDRESS):
-            bases.add(lvalue)
-            lvalue = origin_of(lvalue.operands[0])
-    roots = (root_of(n.operands[0]) for n in nodes if n.op is Op.ADDRESS and n not in bases)
-    return {_label(root.symbol) for root in roots if root.symbol}
+def facts_of(unit: Unit, assumed: Assumptions, target: Target, roles: Roles) -> Facts:
+    return _Reader(unit, assumed, target, roles).facts()
 
 
 class _Reader:
-    def __init__(
-        self, unit: Unit, assumed: Assumptions, target: Target, exempt: Container[str]
-    ) -> None:
-        self._unit, self._assumed, self._target, self._exempt = unit, assumed, target, exempt
+    def __init__(self, unit: Unit, assumed: Assumptions, target: Target, roles: Roles) -> None:
+        self._unit, self._assumed, self._target, self._roles = unit, assumed, target, roles
         self._layouts = Layouts(frozenset(assumed.windows), target.family)
         statics = [each for statement in unit.statics for each in statement.declarators]
-        self._initial = [node for each in statics if each.init for node in each.init.walk()]
+        self._initial = initial_nodes(unit)
         named = (node.symbol for node in (*unit.nodes(), *self._initial) if node.symbol)
         declared = (s for f in unit.functions.values() for s in (f.symbol, *_locals(f)))
         self._symbols = dict.fromkeys((*named, *declared, *(each.symbol for each in statics)))
         calls = ((f, call.callee) for f in unit.functions.values() for call in f.calls)
         self._called = {callee.name for f, callee in calls if callee and callee is not f.symbol}
         self._casts = Casts(unit, self._layouts)
+        self._types = pointer_types(unit, assumed.followed)
 
     def facts(self) -> Facts:
         unit, assumed, target = self._unit, self._assumed, self._target
         functions = [s for s in self._symbols if s.type.shape is Shape.FUNCTION]
         variables = [s for s in self._symbols if s.type.shape is not Shape.FUNCTION]
         lasting = [s for s in variables if s.storage in (Storage.STATIC, Storage.EXTERN)]
-        automatic = {_label(s) for s in variables if s.storage is Storage.AUTO}
-        regions = {_label(s): self._layouts.region(s.type) for s in lasting}
+        automatic = {label_of(s) for s in variables if s.storage is Storage.AUTO}
+        found = [(label_of(s), self._layouts.region(self._type(s))) for s in lasting]
+        regions = dict(found)
         # Two locals of one name cannot be told apart in the assembly.
-        unclear = {_label(s) for s in lasting if self._layouts.region(s.type) != regions[_label(s)]}
+        unclear = {label for label, region in found if region != regions[label]}
         registers = {
             place: tuple(w for w in dict.fromkeys(assumed.windows.values()) if w in windows)
             for place, windows in assumed.registers.items()
@@ -75,7 +65,7 @@ class _Reader:
         }
         for symbol in lasting:
             if own := registers.get(symbol.name if symbol.value is None else symbol.value):
-                places[_label(symbol)] = own
+                places[label_of(symbol)] = own
         callees = {
             f"_{symbol.name}": self._callee(symbol)
             for symbol in functions
@@ -83,12 +73,14 @@ class _Reader:
         }
         bodies = {f"_{name}": self._body(function) for name, function in unit.functions.items()}
         selectors = {s: unit.functions[s] for s in assumed.windows if s in unit.functions}
+        names = {space.selector: space.name for space in reversed(unit.spaces.values())}
         return Facts(
             unit.tokens.source,
             target.port,
             target.family,
             dict(assumed.windows),
-            {space.selector: space.name for space in reversed(unit.spaces.values())},
+            names,
+            {selector: Need((selector,), name) for selector, name in names.items()},
             {name: tuple(_stores(function)) for name, function in selectors.items()},
             places,
             {
@@ -105,9 +97,12 @@ class _Reader:
             target.banked_calls,
         )
 
+    def _type(self, symbol: Symbol) -> Type:
+        return self._types.get(symbol, symbol.type)
+
     def _shared_locals(self) -> Iterator[str]:
         for function in self._unit.functions.values():
-            for symbol in (s for f in self._expanded(function) for s in _locals(f)):
+            for symbol in (s for f in expanded(self._unit, function) for s in _locals(f)):
                 if _is_shared(symbol):
                     yield f"_{function.name}_{symbol.name}$"
             for number, symbol in enumerate(function.parameters, 1):
@@ -125,8 +120,11 @@ class _Reader:
     def _callee(self, symbol: Symbol) -> Callee:
         own, assumed, parameter = symbol.type, self._assumed, self._layouts.parameter
         implied = ["__banked"] * self._is_banked(symbol) + ["__reentrant"] * self._target.reentrant
+        types = own.parameters
+        if types and (body := self._unit.functions.get(symbol.name)):
+            types = tuple(map(self._types.get, body.parameters, types))
         signature = Signature(
-            None if own.parameters is None else tuple(map(parameter, own.parameters)),
+            None if types is None else tuple(map(parameter, types)),
             None if own.inner.shape is Shape.VOID else parameter(own.inner),
             own.variadic,
             (*own.attributes, *implied),
@@ -136,29 +134,25 @@ class _Reader:
         keeps = direct and symbol.name in assumed.keeps
         return Callee(signature, direct, symbol.noreturn, keeps, leaves if direct else ())
 
-    def _expanded(self, function: Function) -> list[Function]:
-        """A function, and those that SDCC may expand in it."""
-        found = [function]
-        for caller in found:
-            callees = dict.fromkeys(map(self._unit.callee, caller.calls))
-            found += [f for f in callees if f and f.symbol.inline and f not in found]
-        return found
-
     def _body(self, function: Function) -> Body:
-        symbol, assumed, parts = function.symbol, self._assumed, self._expanded(function)
+        symbol, assumed, parts = function.symbol, self._assumed, expanded(self._unit, function)
         exposed = [s for f in parts for s in _locals(f) if s.storage is Storage.AUTO]
         sizes = [size_of(s.type) for s in exposed if s.address_taken or not s.type.is_scalar]
         nodes = [node for f in parts for node in f.nodes]
         sizes += [size_of(node.type) for node in nodes if node.op is Op.COMPOUND]
-        exempt = None
-        if any(f.name in self._exempt for f in parts) or self._casts.mislead(parts):
-            exempt = frozenset(_addresses(nodes + self._initial))
+        name, roles, exempt = function.name, self._roles, None
+        if any(f.name in roles.unchecked for f in parts) or self._casts.mislead(parts):
+            exempt = frozenset(addresses_taken(nodes + self._initial))
         return Body(
             symbol.is_private and self._is_direct(symbol) and function.name in self._called,
             any(call.callee is None for f in parts for call in f.calls),
             max((size or _UNKNOWN_SIZE for size in sizes), default=0),
             exempt,
             any(f.name in assumed.windows or f.name in assumed.keeps for f in parts[1:]),
+            banks_of_calls(parts, assumed.followed),
+            resident=roles.resident.get(name, ()),
+            keeps=tuple(dict.fromkeys(assumed.windows.values())) * (name in roles.keeping),
+            leaves=tuple(each for each in roles.leaving.get(name, ()) if each in assumed.windows),
         )
 
 
@@ -175,7 +169,7 @@ def _stores(selector: Function) -> Iterator[Store]:
     for node in selector.nodes:
         if node.op in STORES:
             lvalue, value = node.operands[0], node.operands[-1].value
-            places: list[Place] = [_label(lvalue.symbol)] if lvalue.symbol else []
+            places: list[Place] = [label_of(lvalue.symbol)] if lvalue.symbol else []
             if isinstance(address := register_of(lvalue), int):
                 places.append(address)
             exact = value is not None and lvalue.type.name not in ("_Bool", "__bit")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sdcc_pcsp.verify.asm.banks import Windows
 from sdcc_pcsp.verify.asm.calls import Calls
-from sdcc_pcsp.verify.asm.facts import Body, Facts
+from sdcc_pcsp.verify.asm.facts import Body, Facts, Region
 from sdcc_pcsp.verify.asm.machine import (
     Access,
     Cells,
@@ -17,9 +17,10 @@ from sdcc_pcsp.verify.asm.machine import (
     UnknownInstruction,
 )
 from sdcc_pcsp.verify.asm.reader import INLINE, Instruction, Program, Transfer, is_numbered
-from sdcc_pcsp.verify.asm.values import join
+from sdcc_pcsp.verify.asm.values import Address, join
 
 _INLINED = "inlined "  # opens the comment before the stores of a select
+_AFTER_ARGUMENTS = 2  # a call of the library counts as an access through each of its first two
 _MOST_PARTITIONS = 64  # at one instruction
 
 
@@ -41,7 +42,7 @@ class Flow:
     def __init__(
         self, context: Context, label: str, body: Body, result: Callable[[str], int | None]
     ) -> None:
-        self.returns: int | None = None
+        self.returns: dict[Instruction, int] = {}
         self.calls: dict[str, int] = {}
         self.unknown: set[Instruction] = set()
         self._context, self._label, self._body, self._result = context, label, body, result
@@ -115,7 +116,7 @@ class Flow:
         if instruction.mnemonic == INLINE:
             context.calls.clobber(m, "")
             m.forget_memory(lambda *_: True)
-            m.banks = context.windows.unknown
+            m.banks = m.pages.lose(context.windows.unknown)
             return None
         try:
             run = context.family.semantics[instruction.mnemonic]
@@ -168,7 +169,10 @@ class Flow:
         m, calls = self._machine, self._context.calls
         label = calls.target(m, instruction)
         self.calls[label] = self.calls.get(label, 0) | (0 if self._body.opaque else m.banks)
+        for number, bank in enumerate(self._body.lending.get(label, ()), _AFTER_ARGUMENTS):
+            m.touch(Address(Region("", bank)), number)
         return calls.run(m, self._label, label, self._result)
 
     def _return(self) -> None:
-        self.returns = (self.returns or 0) | (0 if self._body.opaque else self._machine.banks)
+        m, earlier = self._machine, self.returns.get(self._machine.instruction, 0)
+        self.returns[m.instruction] = earlier | (0 if self._body.opaque else m.banks)
