@@ -56,7 +56,8 @@ class _Lowering(FlowBuilder):
         if statement not in self._semantics.fences or statement is self.function.body:
             return super().lower(statement)
         is_critical = statement.kind is Kind.CRITICAL
-        before = self._fence(EdgeKind.FENCE, Position.BEFORE, statement, is_open=is_critical)
+        is_open = is_critical or statement.kind is Kind.GOTO
+        before = self._fence(EdgeKind.FENCE, Position.BEFORE, statement, is_open=is_open)
         if not is_critical:
             return spl.series(before, super().lower(statement))
         after = self._fence(EdgeKind.FENCE, Position.AFTER, statement)

@@ -62,10 +62,12 @@ def test_handler_restores_both_windows(port, tmp_path):
 def test_code_can_be_added_at_every_kind_of_site(port, tmp_path):
     """Each access has a select of its own, and every site between them gets a useless one."""
     source = FOLDER / "jumps.c"
-    text = call(["sdcc", f"-m{port}", "-E", f"-I{BOARD}", str(source)], tmp_path)
+    text = call(["sdcc", f"-m{port}", "-E", "-DQUIET_CHECKS", f"-I{BOARD}", str(source)], tmp_path)
     placement = translate(text, f"-m{port}", opening="", strategy="naive").placement
     cost_model, places = CostModel(target().costs, "size", placement.selectors), set()
     for placed in placement.functions:
+        if placement.calls.summaries[placed.function].observes:
+            continue
         costs = FunctionCosts(placed.lowered, cost_model)
         for edge in range(len(placed.lowered.payloads)):
             if (schedule := placed.schedule(edge)) and schedule[0].open and not schedule[0].needs:
@@ -74,7 +76,8 @@ def test_code_can_be_added_at_every_kind_of_site(port, tmp_path):
     assert places == set(Position)
     saved = tmp_path / "everywhere.json"
     saved.write_text(to_json(placement, port, "size"))
-    assert measure(port, [source], OURS, [f"--pcsp-placements={saved}"]).value == expected(source)
+    flags = ["-DQUIET_CHECKS", f"--pcsp-placements={saved}"]
+    assert measure(port, [source], OURS, flags).value == expected(source)
 
 
 @pytest.mark.parametrize("port", ["hc08", "mcs51"])

@@ -60,7 +60,8 @@ void h(void) { TMR3CN = 1; TMR2L = 1; while (TMR3CF >= 0 ? TMR3CN : TMR4H) TMR3C
 void k(void) { TMR2L = 1; if (TMR2L && (TMR3CF & 1 ? TMR3CN : TMR3CN)) r = 1; }
 void l(void) { TMR2L = 1; r = !u && (TMR3CF >= 0 ? TMR3CN : TMR3CF); }
 void m(void) { TMR3CN = 1; if (TMR2L && (u >= 0 ? TMR3CN : TMR3CF) && TMR4H) r = 1; }
-void run(byte x) { u = x & 0; f(); g(); h(); k(); l(); m(); }
+void n(void) { again: TMR2L = 1; if (2 & 1 ? ++r < 3 : ++r < 3 && TMR3CN) goto again; }
+void run(byte x) { u = x & 0; f(); g(); h(); k(); l(); m(); n(); }
 """
 
 
