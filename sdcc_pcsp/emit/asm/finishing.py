@@ -10,6 +10,7 @@ from sdcc_pcsp.emit.asm.common_code import move_to_common
 from sdcc_pcsp.emit.asm.saves import share_saves
 from sdcc_pcsp.emit.asm.selects import name_selects, without_saves_round_barriers
 from sdcc_pcsp.emit.asm.startup import add_startup, startup_stub
+from sdcc_pcsp.emit.asm.strings import without_repeated_strings
 from sdcc_pcsp.emit.c.inlining import inline_selects
 from sdcc_pcsp.emit.handoff import Handoff
 from sdcc_pcsp.target.assemblers import Syntax
@@ -23,7 +24,7 @@ def prepare_code(handoff: Handoff) -> str:
 
 def finish_assembly(assembly: str, handoff: Handoff, syntax: Syntax) -> str:
     lines = assembly.split("\n")
-    lines = without_saves_round_barriers(lines)
+    lines = without_repeated_strings(without_saves_round_barriers(lines))
     lines = move_to_common(lines, handoff.common, syntax)
     if handoff.share_saves:
         called = {mark.alias: mark.selector for mark in handoff.selects if not mark.stores}
