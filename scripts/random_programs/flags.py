@@ -19,7 +19,7 @@ _MCS51_MODELS = ["", "", "--model-medium", "--model-large", "--stack-auto"]
 _MCS51_MODELS += ["--model-large --stack-auto"]
 _QUICK_ALLOCATORS = ("mcs51", "hc08", "s08")
 _LONG_FUNCTION = 1000  # characters
-_FULL_EFFORT_CHANCE = 0.08
+_FULL_EFFORT_CHANCE = 0.05
 
 
 class Flags(NamedTuple):

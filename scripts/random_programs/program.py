@@ -119,7 +119,9 @@ def _define_run(world: World) -> None:
     """Set everything up, run random code, call what is still unused, and read everything."""
     name = world.name("v")
     scope = scope_of(world, local(name, "uint16_t"))
-    statements = [block(scope, 2, 4).text]
+    # The habits of firmware have functions of their own, and a long run() is slow to compile.
+    nesting, count = world.rng.choice([(1, 3), (2, 1), (2, 2)]) if world.is_firmware else (2, 4)
+    statements = [block(scope, nesting, count).text]
     for function in reversed(world.functions):
         callee = function.call.strip("(*").partition("(")[0].partition("[")[0]
         if not _is_called(callee, chain(*world.files.values(), statements)):
