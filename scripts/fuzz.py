@@ -6,10 +6,12 @@ Exits with status 1 if one of our builds is wrong or refused.
 from __future__ import annotations
 
 import argparse
+import math
 import os
 import shlex
 import sys
 import tempfile
+import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -116,6 +118,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("python -m scripts.fuzz", description=__doc__)
     add = parser.add_argument
     add("-n", "--count", type=int, default=100, help="how many programs (default: %(default)s)")
+    add("--minutes", type=float, default=math.inf, help="report on those done by then")
     add("--first", type=int, default=0, metavar="SEED")
     add("--ports", nargs="+", choices=PORTS, default=TARGETS)
     add("--builds", nargs="+", choices=BUILDS, default=["ours"], help="flat tries SDCC itself")
@@ -147,14 +150,19 @@ def main(argv: Sequence[str] | None = None) -> None:
     if len(seeds) < args.count:
         raise SystemExit(f"too few programs have all of {' '.join(args.wanted)}")
     results: dict[int, Results] = {}
+    deadline = time.monotonic() + args.minutes * 60
     with ProcessPoolExecutor(args.jobs) as pool:
         trials = pool.map(partial(try_seed, settings=settings), seeds)
         for seed, own in zip(seeds, trials, strict=True):
             results[seed] = own
+            if time.monotonic() > deadline:
+                pool.shutdown(cancel_futures=True)
+                break
             if len(results) % _REPORT_EVERY == 0 and len(results) < len(seeds):
                 heading = f"After {len(results)} of {len(seeds)} programs, from seed {args.first}:"
                 table = _verdict_table(results.values(), settings)
                 print(heading, table, "", sep="\n", file=sys.stderr, flush=True)
+    print(f"{len(results)} programs, from seed {args.first}\n")
     print(
         _feature_report(results, settings), _verdict_table(results.values(), settings), sep="\n\n"
     )

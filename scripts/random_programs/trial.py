@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from scripts.machines import MACHINE_OF, value_on
 from scripts.random_programs.emitted import write_emitted
-from scripts.rig import BOARD, STOCK, BuildError, host_value, measure
+from scripts.rig import BOARD, FORKED, OURS, STOCK, BuildError, host_value, measure
 from sdcc_pcsp.errors import PcspError
 
 _COMPLAINT = re.compile(r"error \d+|ASlink-\w+-\D*|Internal Error|Caught signal \d+", re.I)
@@ -67,7 +67,8 @@ def judge(subject: Subject, cc: Sequence[str], flags: Sequence[str]) -> Trial:
         return Trial(Verdict.SET_ASIDE, f"stock SDCC does the same without banks: {flat.detail}")
     if cc == STOCK:
         return trial if flat.verdict is Verdict.RIGHT else Trial(Verdict.SET_ASIDE, flat.detail)
-    if trial.verdict is Verdict.REFUSED and not _CRASH.search(trial.detail):
+    is_refusal = trial.verdict is Verdict.REFUSED and not _CRASH.search(trial.detail)
+    if is_refusal or cc not in (OURS, FORKED):  # we can show only the C that this tree emits
         return trial
     return _judge_emitted(subject, trial, flags, stock_flags)
 
