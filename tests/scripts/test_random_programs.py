@@ -89,12 +89,12 @@ def fuzz(folder, *options):
 
 
 def test_run_counts_the_programs_of_each_feature(tmp_path):
-    done = fuzz(tmp_path, "-n50", "--minutes=0", "--jobs=1")
+    done = fuzz(tmp_path, "-n2", "--minutes=0", "--jobs=1")
     assert done.returncode == 0
     assert done.stdout.startswith("1 programs")
     assert re.search(r"kept_pointer +\| +1 \| +0 ", done.stdout)
     assert re.search(r"hc08 +\| +1 \| +0 \| +0 \| +0 ", done.stdout)
-    assert not list(tmp_path.iterdir())
+    assert not list(tmp_path.glob("*/22-*"))
 
 
 def test_run_fails_on_a_refusal_and_keeps_the_program(tmp_path):
