@@ -129,6 +129,8 @@ def with_local_pointers(world: World) -> None:
     second = world.rng.choice([array for array in alike if array != first] or alike)
     target = pointee(world, first)
     storage = world.pick({"": 3, "static ": 1})
+    if storage:  # after a call, it may have any value that it is ever given
+        second = first
     scope.declarations.append(f"{storage}{target} *{name};")
     parts = []
     for array in (first, second):
