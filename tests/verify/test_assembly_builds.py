@@ -7,8 +7,9 @@ from unittest.mock import patch
 import pytest
 
 from scripts.assembly_mutants import DELETED, MOVED, build, mutants
-from scripts.mutate_assembly import outcome
+from scripts.mutate_assembly import main, outcome
 from scripts.rig import TARGETS, TESTDATA, host_value
+from scripts.rig.commands import call
 from sdcc_pcsp.driver import compiler, stats
 from sdcc_pcsp.driver.arguments import parse_command_line
 from sdcc_pcsp.driver.banked import build_banked
@@ -18,7 +19,7 @@ from sdcc_pcsp.errors import PcspError
 from sdcc_pcsp.verify.asm import check
 from tests.driver.harness import OURS, run
 
-CONSTRUCTS = TESTDATA / "cases" / "constructs"
+CASES = TESTDATA / "cases"
 BANKS = "void s0(void); void s1(void); __addressmod s0 b0; __addressmod s1 b1;\n"
 COPY = BANKS + "b0 char x; b1 char y;\nvoid f(void) {\n  y = x;\n}\n"
 
@@ -78,7 +79,7 @@ def test_each_select_is_seen_and_missed(flags, tmp_path):
 
 @pytest.mark.parametrize("port", TARGETS)
 def test_mutants_that_compute_a_wrong_value_are_stopped(port):
-    sources = [TESTDATA / "cases" / "rare_branch.c"]
+    sources = [CASES / "rare_branch.c"]
     original, expected = build(port, sources, ["-DSAVING_SELECTORS"]), host_value(sources)
     assert outcome(original, expected) == "right, passed"
     found = [
@@ -92,18 +93,47 @@ def test_mutants_that_compute_a_wrong_value_are_stopped(port):
 @pytest.mark.parametrize(
     ("guard", "port", "name"),
     [
-        ("anchors", "hc08", "optimiser"),
-        ("barriers", "z80", "optimiser"),
-        ("folding", "z80", "folding"),
+        ("anchors", "hc08", "constructs/optimiser"),
+        ("barriers", "z80", "shortened_range"),
+        ("folding", "z80", "constructs/folding"),
     ],
 )
 def test_a_build_without_a_guard_is_stopped(guard, port, name):
-    sources = [CONSTRUCTS / f"{name}.c"]
+    sources = [CASES / f"{name}.c"]
     mutant = build(port, sources, ["-DSAVING_SELECTORS"], guard)
     found = outcome(mutant, host_value(sources))
-    if found == "right, passed":
-        pytest.skip("this release of SDCC does not need the guard here")
-    assert found == "wrong, stopped"
+    # Newer releases no longer shorten that live range.
+    is_needed = guard != "barriers" or " 4.2." in call(["sdcc", "--version"], CASES)
+    assert found == "wrong, stopped" or (found == "right, passed" and not is_needed)
+
+
+@pytest.mark.parametrize("port", TARGETS)
+def test_no_select_of_a_managed_window_can_be_deleted(port):
+    sources, model = [TESTDATA / "managed" / "ordinary.c"], TESTDATA / "managed" / "board.toml"
+    original = build(port, sources, ["--pcsp-manage", f"--pcsp-model={model}"])
+    assert outcome(original, host_value(sources)) == "right, passed"
+    stopped = [mutant.is_stopped() for _, mutant in mutants(original, DELETED, Random(1))]
+    assert len(stopped) > 10 and all(stopped)
+
+
+def test_a_quick_run_on_random_programs_misses_nothing(capsys):
+    main(["-n", "1", "--first", "6", "--ports", "hc08", "--selects", "3"])
+    rows = [row.split("|")[2:6] for row in capsys.readouterr().out.splitlines()[2:]]
+    stopped, missed, _, _ = (sum(map(int, column)) for column in zip(*rows, strict=True))
+    assert stopped >= 3 and not missed
+
+
+def test_code_in_a_bank_needs_no_select_for_a_pointer_into_it(tmp_path):
+    (tmp_path / "a.c").write_text(
+        '#define BANK 2\n#include "code_banks.h"\nextern R0 uint8_t table[4]; void other(void);\n'
+        "uint8_t get(uint8_t i) BANKED { const uint8_t *p = (const uint8_t *)table;"
+        " other(); return p[i]; }\n"
+    )
+    built = build("z80", [tmp_path / "a.c"], [])
+    assert not built.is_stopped()
+    ((assembly, facts),) = built.files
+    elsewhere = {label: body._replace(resident=()) for label, body in facts.bodies.items()}
+    assert check(assembly, facts._replace(bodies=elsewhere)).faults
 
 
 def compile_spoiling(times, folder):

@@ -157,6 +157,44 @@ def test_the_type_of_a_pointer_ties_an_access(c, code):
     assert outcome(code.replace("SELECT", "call _s1"), c=c) == "stopped"
 
 
+@pytest.mark.parametrize(
+    ("body", "code", "otherwise"),
+    [
+        ("c = *p;", "ld a,(hl)", "stopped"),
+        ("while (*p) p++;", "inc hl | ld a,(hl)", "stopped"),
+        ("c = *p; p = a1; c = *p;", "ld a,(hl)", "untied"),
+        ("static char *q; c = *p; q = p;", "ld a,(hl)", "untied"),
+        ("take(p);", "call _take", "stopped"),
+        ("take(p); take(a1);", "call _take", "untied"),
+    ],
+)
+def test_a_plain_pointer_is_tied_if_it_serves_one_bank(body, code, otherwise):
+    c = f"void take(char *); static void g(char *p) {{ x2 = 0; {body} }} void f(void) {{ g(a0); }}"
+    assert outcome(f"jp _g | _g: | call _s0 | {code}", c=c) != "stopped"
+    assert outcome(f"jp _g | _g: | call _s1 | {code}", c=c) == otherwise
+
+
+def test_a_search_returns_into_what_it_searched():
+    c = "char *strchr(const char *, char); void f(void) { c = *strchr(a0, 1); }"
+    code = "call _s0 | ld hl,#_a0 | call _strchr | call {} | ld a,(de)"
+    assert [outcome(code.format(s), c=c) for s in ("_s0", "_s1")] == ["passed", "stopped"]
+
+
+@pytest.mark.parametrize(
+    ("promise", "right", "wrong"),
+    [
+        ({"keeps": ("default",)}, "ret", "call _s0 | ret"),
+        ({"leaves": ("s1",)}, "call _s1 | ret Z | ret", "ret Z | call _s1 | ret"),
+    ],
+)
+def test_what_other_files_rely_on_is_verified(promise, right, wrong):
+    facts = translate(f"void f(void) {{}} {USES}").handoff.facts
+    facts = facts._replace(bodies={"_f": facts.bodies["_f"]._replace(**promise)})
+    assert not check(text(f"_f: | {right}"), facts).faults
+    (fault,) = check(text(f"_f: | {wrong}"), facts).faults
+    assert fault.message.startswith("f() has to return with")
+
+
 def test_a_slot_that_a_callee_can_reach_is_forgotten():
     code = "ld hl,#_a0 | push hl | ld hl,#0 | add hl,sp | call _ext | pop hl | ld a,(hl)"
     assert outcome(code) == "stopped"
@@ -167,7 +205,6 @@ def test_a_slot_that_a_callee_can_reach_is_forgotten():
     "body",
     [
         "char *p = (char *)&y0; c = *p;",
-        "unsigned n = (unsigned)&y0; c = *(b0 char *)n;",
         "void take(b1 char *); char *p = &y0; take((b1 char *)p); c = *p;",
     ],
 )
@@ -180,6 +217,7 @@ def test_an_address_that_becomes_plain_still_means_its_object(body):
     [
         "char *p = (char *)&y0; s1(); c = *p;",
         "c = *(b1 char *)&y0;",
+        "extern char *q; c = q[(unsigned)&y0];",
         "unsigned n = (unsigned)&y0; c = *(b1 char *)n;",
         "union { b0 char *p; b1 char *q; } u; u.p = &y0; c = *u.q;",
     ],

@@ -3,7 +3,8 @@
 It reads the text that goes to the assembler, and shares nothing with the placement.
 
 The state of a window is the set of banks that it may show. Besides real banks the set can hold
-UNKNOWN, and ENTRY for whatever the function was called with. Paths join by union.
+UNKNOWN, and ENTRY for whatever the function was called with. Paths join by union. A managed window
+has no selectors, and can also be LOST: see `pages`.
 
     call of a selector, or its inlined stores    its one bank
     call of a function in this file              its set at its returns, with ours for ENTRY

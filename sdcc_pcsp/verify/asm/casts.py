@@ -2,8 +2,9 @@
 
     *(bank1 char *)&in_bank0            needs bank 1, though the assembly names `_in_bank0`
     ((struct other *)&list)->next       is not the pointer that `list` has at that offset
+    other[(unsigned)&in_bank0]          adds two addresses, of which the assembly names one
 
-An address that only becomes a plain pointer or a number still means its object.
+An address that only becomes a plain pointer still means its object.
 """
 
 from collections.abc import Iterator, Sequence
@@ -20,8 +21,11 @@ class Casts:
     def __init__(self, unit: Unit, layouts: Layouts) -> None:
         self._layouts = layouts
         self._changes: dict[Expr, tuple[Region, Region]] = {}  # by the value that is converted
+        self._numbers: set[Expr] = set()  # the pointers that become integers
         for conversion in conversions(unit):
             if _may_be_address(conversion):
+                if conversion.target.shape is Shape.INTEGER:
+                    self._numbers.add(conversion.value)
                 old, new = self._behind(conversion.value.type), self._behind(conversion.target)
                 if old != new:
                     self._changes[conversion.value] = old, new
@@ -31,8 +35,10 @@ class Casts:
         nodes = {node for function in functions for node in function.nodes}
         if any(self._may_pun(node) for node in nodes):
             return True
-        values = nodes.intersection(self._changes)
+        values = nodes.intersection(self._changes) | nodes & self._numbers
         values = values and values.difference(*map(_passed_on, functions))
+        if values & self._numbers:
+            return True
         changes = [self._changes[value] for value in values]
         lost = {old.bank for old, new in changes if old.bank and old.bank != new.bank}
         gained = {new.bank for old, new in changes if new.bank and old.bank != new.bank}

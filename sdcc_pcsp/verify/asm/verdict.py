@@ -53,13 +53,13 @@ class _Judge:
     def __init__(self, context: Context) -> None:
         self._facts, self._windows = context.facts, context.windows
         self._analysis = Analysis(context)
-        self._tied = 0
+        self._tied: set[tuple[Instruction, str]] = set()  # one that reads and writes counts once
 
     def verdict(self) -> Verdict:
         flows = self._analysis.flows
         faults = {f for label in flows for f in (*self._accesses(label), *self._returns(label))}
         unknown = {str(each) for flow in flows.values() for each in flow.unknown}
-        return Verdict(sorted(faults), self._tied, sorted(unknown))
+        return Verdict(sorted(faults), len(self._tied), sorted(unknown))
 
     def _accesses(self, label: str) -> Iterator[Fault]:
         facts, windows, entry = self._facts, self._windows, self._analysis.entries[label]
@@ -67,7 +67,8 @@ class _Judge:
         for (instruction, _), (address, banks) in self._analysis.flows[label].accesses.items():
             if isinstance(address, Address) and self._is_judged(region := address.region, body):
                 need, in_force = facts.needs[region.bank], windows.substitute(banks, entry)
-                self._tied += not windows.is_lost(in_force, need.banks[0])
+                if not windows.is_lost(in_force, need.banks[0]):
+                    self._tied.add((instruction, region.bank))
                 if (other := windows.other(in_force, need.banks)) is not None:
                     name = re.sub(rf"^{re.escape(label)}(_.*)_\d+_\d+$", r"\1", region.label)[1:]
                     what = f"'{name}'" if name else "an access through a pointer"
