@@ -164,6 +164,7 @@ def test_the_type_of_a_pointer_ties_an_access(c, code):
         ("while (*p) p++;", "inc hl | ld a,(hl)", "stopped"),
         ("c = *p; p = a1; c = *p;", "ld a,(hl)", "untied"),
         ("static char *q; c = *p; q = p;", "ld a,(hl)", "untied"),
+        ("static char *t[2]; t[c] = p; c = *t[1];", "ld hl,(_g_t_1_1) | ld a,(hl)", "stopped"),
         ("take(p);", "call _take", "stopped"),
         ("take(p); take(a1);", "call _take", "untied"),
     ],

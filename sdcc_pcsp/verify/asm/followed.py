@@ -13,6 +13,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from sdcc_pcsp.frontend.lvalues import origin_of, root_of
 from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Function, Kind, Op, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape, Space, Type
+from sdcc_pcsp.verify.asm.functions import addresses_taken, initial_nodes, label_of
+from sdcc_pcsp.verify.asm.layouts import element_of
 
 Followed = Mapping[Expr, tuple[str, ...]]  # the selectors for each use of a plain pointer
 
@@ -20,20 +22,22 @@ _CALLED_BY_SDCC = ("memcpy", "memmove", "memset", "puts")  # also where the C ha
 
 
 def pointer_types(unit: Unit, followed: Followed) -> dict[Symbol, Type]:
-    """The variables whose value only ever serves to reach one bank, with types that say so."""
+    """The pointers and tables of them that only ever serve one bank, with types that say so."""
+    if not followed:
+        return {}
     banks: dict[Symbol, set[tuple[str, ...]]] = defaultdict(set)
-    for function in unit.functions.values() if followed else ():
+    for function in unit.functions.values():
         uses = dict(_uses(unit, function, followed))
         for node in function.nodes:
-            symbol = node.operands[0].symbol if node.op in ACCESSES else None
-            is_plain = symbol and symbol.type.shape is Shape.POINTER and not symbol.type.inner.space
-            if symbol and is_plain and (use := uses.get(node, ())) is not None:
+            symbol = root_of(node.operands[0]).symbol if node.op in ACCESSES else None
+            if symbol and _is_plain(symbol.type) and (use := uses.get(node, ())) is not None:
                 banks[symbol].add(use)
     spaces: dict[tuple[str, ...], Space] = {(each.selector,): each for each in unit.spaces.values()}
+    aliased = addresses_taken([*unit.nodes(), *initial_nodes(unit)])
     return {
-        symbol: symbol.type._replace(target=symbol.type.inner._replace(space=space))
+        symbol: _leading_into(symbol.type, space)
         for symbol, own in banks.items()
-        if len(own) == 1 and not symbol.address_taken and (space := spaces.get(min(own)))
+        if len(own) == 1 and label_of(symbol) not in aliased and (space := spaces.get(min(own)))
     }
 
 
@@ -66,3 +70,14 @@ def _uses(
         elif node.callee and not node.callee.inline:
             banks = None if unit.callee(node) else followed.get(node, ())
             yield from ((origin_of(argument), banks) for argument in node.operands[1:])
+
+
+def _is_plain(own: Type) -> bool:
+    own = element_of(own)
+    return own.shape is Shape.POINTER and not own.inner.space
+
+
+def _leading_into(own: Type, space: Space) -> Type:
+    if own.shape is Shape.ARRAY:
+        return own._replace(target=_leading_into(own.inner, space))
+    return own._replace(target=own.inner._replace(space=space))
