@@ -124,7 +124,7 @@ def translate_unit(
         facts=facts,
     )
     needed = bool(handoff.provides) or rewritten.guards or uses_banks(unit) or handoff.takes_turn
-    needed |= bool(handoff.common)
+    needed |= bool(handoff.common or (accesses.code.resident and handoff.claims))
     if managed:
         notices = (*managed.notices, *notices)
         needed |= (

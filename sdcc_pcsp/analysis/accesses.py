@@ -62,10 +62,11 @@ class Accesses:
             for name in dict.fromkeys(bank.window for bank in spaces.banks)
         }
         self._copied_in_place = dict(self._large_copies())
-        self.windows = [
-            PointerBanks(events, self.origins, uses, self._copied_in_place)
-            for events in self.events.values()
-        ]
+        self.pointer_banks = {
+            name: PointerBanks(events, self.origins, uses, self._copied_in_place)
+            for name, events in self.events.items()
+        }
+        self.windows = list(self.pointer_banks.values())
         self.followed: dict[Expr, tuple[Bank, ...]] = {}
         for window in self.windows:
             for node, bank in window.needs.items():
@@ -129,8 +130,12 @@ class Accesses:
     def may_be_in_code_bank(self, pointees: Pointees) -> bool:
         """Whether a plain pointer may lead into the bank that a caller runs from."""
         bases = (each.base for each in self.points_to.memory.concrete(pointees) if not each.space)
-        lost = (not b.beside if isinstance(b, Unknown) else self.code.may_hold(b) for b in bases)
-        return not pointees or any(lost)
+        return not pointees or any(
+            self.spaces.bank_of(base.beside) not in self.code.banks
+            if isinstance(base, Unknown)
+            else self.code.may_hold(base)
+            for base in bases
+        )
 
     def reads_code_bank(self, call: Expr, position: int) -> bool:
         """The same for an argument of the C library. What that writes to is not in ROM."""

@@ -18,6 +18,7 @@ NEVER_RETURN = frozenset({"longjmp", "exit", "abort"})
 COPY_MEMORY = frozenset({"memcpy", "memmove", "memccpy"})
 STORE_THE_END = frozenset({"strtol", "strtoul"})  # of their first argument, through the second
 ALLOCATE = frozenset({"malloc", "calloc", "realloc", "strdup"})
+TAKE_VA_LIST = frozenset({"vprintf", "vsprintf"})  # and follow the pointers in it
 CALL_BACK = frozenset({"qsort", "bsearch"})  # their last argument
 
 

@@ -4,7 +4,8 @@
     /* b.c */  take(char *p) { calls1++; return *p; }      cannot read bank0 by it: 1
 
 A program that casts the address may know what it does, so it is stopped only where no use of the
-pointer can find the bank. Without a cast, every use must find it on every path that we can see.
+pointer can find the bank. Without a cast, every use must find it on every path that we can see,
+and the pointer may not go on to a further file, where its bank would be forgotten.
 """
 
 from collections import defaultdict
@@ -22,6 +23,7 @@ from sdcc_pcsp.target.windows import Bank
 _NEVER = "{}_must_not_lead_into"
 _UNSURE = "{}_needs_the_qualifier"
 _ON_RETURN = "{}_is_used_at_once_and_needs_the_qualifier"
+_FORWARDED = "{}_is_passed_on_and_needs_the_qualifier"
 _HOOK = "{}_must_not_switch_away_from"
 
 Claim = tuple[str, Bank]
@@ -52,8 +54,9 @@ class _Claims:
             yield _NEVER.format(to.channel), bank
             if provenance is Provenance.IMPLICIT:
                 yield _UNSURE.format(to.channel), bank
+                yield _FORWARDED.format(to.channel), bank
                 function = self._unit.functions.get(to.returned_by)
-                if function and not _is_in_force(bank, self._source("").leaves[function]):
+                if function and not self._returns_with(function, bank):
                     yield _ON_RETURN.format(to.channel), bank
         for call, bank in self._banks.needs.items():
             hook = library.HOOKS.get(call.callee.name, "") if call.callee else ""
@@ -68,6 +71,8 @@ class _Claims:
             for form, channel, bank in self._unsure()
             if (channel, bank) not in never
         )
+        forwarded = self._memory.forwarded
+        claims.update((_FORWARDED.format(c), bank) for c in forwarded for bank in self._all)
         for hook in filter(None, map(self._unit.functions.get, set(library.HOOKS.values()))):
             missed = self._missed(self._source("").leaves[hook])
             claims.update((_HOOK.format(hook.name), bank) for bank in missed)
@@ -85,6 +90,8 @@ class _Claims:
         for use in self._banks.uses:
             for position, pointees in self._banks.pointers(use).items():
                 for source in filter(None, map(_channel, self._memory.concrete(pointees))):
+                    if source.is_shared:
+                        continue
                     chosen = self._chosen(use, position)
                     yield from ((source.channel, bank) for bank in self._all - chosen)
                     if source.lent_to and not source.is_member:
@@ -152,6 +159,11 @@ class _Claims:
                     given = NOWHERE.union(*points_to.arguments[call][base.position : end])
                 yield from ((caller, call, each) for each in given)
 
+    def _returns_with(self, function: Function, bank: Bank) -> bool:
+        left = (event.bank for event in self._source("").leaves[function])
+        is_undone = self._events.has_own_bank(function.symbol)
+        return not is_undone and all(each and each.selector == bank.selector for each in left)
+
     def _missed(self, events: Events) -> set[Bank]:
         """The banks that an access takes out of force on some path."""
         used = {event.bank for event in events if event.cause is Cause.ACCESS}
@@ -165,7 +177,3 @@ class _Claims:
 def _channel(pointee: Pointee) -> Unknown | None:
     base = pointee.base
     return base if isinstance(base, Unknown) and base.channel and not pointee.space else None
-
-
-def _is_in_force(bank: Bank, events: Events) -> bool:
-    return all(e.bank and e.bank.selector == bank.selector for e in events)

@@ -1,16 +1,17 @@
 """What a pointer may lead to, and the abstract memory that holds such pointers."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from itertools import product
 from typing import NamedTuple
 
 from sdcc_pcsp.frontend.tree import Expr, Function, Storage, Symbol
-from sdcc_pcsp.frontend.types import Space, size_of
+from sdcc_pcsp.frontend.types import Shape, Space, is_in_array, parts_of, size_of
 
 _LARGEST_OFFSET = 256  # in an object of unknown size
+_MOST_STEPS = 2
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Unknown:
     lent_to: str = ""  # the function whose callers put its bank in force
     returned_by: str = ""
     is_member: bool = False
+    is_shared: bool = False  # by all the functions that one pointer could call
     beside: Space | None = None
 
     @property
@@ -45,7 +47,7 @@ class Unknown:
         if not self.has_parts or offset is None or offset < 0:
             return Unknown()
         channel = f"pointer_{offset}_{'left_' * back}in_{self.channel}"
-        return Unknown(channel, "" if back else self.lent_to, is_member=True)
+        return Unknown(channel, "" if back else self.lent_to, "", True, self.is_shared)
 
 
 # An Expr is a literal or the call that allocates; a Function stands for its variable arguments.
@@ -68,6 +70,7 @@ class Pointee(NamedTuple):
     space: Space | None = None
     provenance: Provenance = Provenance.IMPLICIT
     is_typed: bool = False  # the type of the pointer that holds it names the space
+    steps: frozenset[tuple[int, int]] = frozenset()  # in a parameter's: each offset and stride
 
     def plus(self, distance: int | None) -> "Pointee":
         if distance == 0 or self.offset is None:
@@ -75,16 +78,36 @@ class Pointee(NamedTuple):
         if isinstance(self.base, Unknown) and not self.base.has_parts:
             return self
         size = size_of(self.base.type) if isinstance(self.base, Symbol) else None
-        if distance is None or not 0 <= self.offset + distance < (size or _LARGEST_OFFSET):
-            return self._replace(offset=None)
+        least = -_LARGEST_OFFSET if isinstance(self.base, Parameter) else 0
+        if distance is None or not least <= self.offset + distance < (size or _LARGEST_OFFSET):
+            return self._replace(offset=None, steps=frozenset())
         return self._replace(offset=self.offset + distance)
+
+    def stepped(self, stride: int) -> "Pointee":
+        """After arithmetic, which may lead anywhere in the object unless it is in such an array."""
+        base, offset = self.base, self.offset
+        if offset is None or isinstance(base, Unknown):
+            return self
+        if isinstance(base, Parameter):
+            is_many = len(self.steps) >= _MOST_STEPS and (offset, stride) not in self.steps
+            return (
+                self.plus(None) if is_many else self._replace(steps=self.steps | {(offset, stride)})
+            )
+        is_kept = isinstance(base, Symbol) and is_in_array(base.type, offset, stride)
+        return self if is_kept else self.plus(None)
 
     def standing_for(self, actual: "Pointee") -> "Pointee":
         """Of a parameter: where it leads if the argument leads to `actual`."""
         provenance = max(self.provenance, actual.provenance)
         moved = actual.plus(self.offset)
+        for offset, stride in self.steps:
+            stepped = actual.plus(offset).stepped(stride)
+            is_lost = stepped.offset is None or len(moved.steps | stepped.steps) > _MOST_STEPS
+            moved = (
+                moved.plus(None) if is_lost else moved._replace(steps=moved.steps | stepped.steps)
+            )
         space = self.space or actual.space
-        return Pointee(moved.base, moved.offset, space, provenance, self.is_typed)
+        return Pointee(moved.base, moved.offset, space, provenance, self.is_typed, moved.steps)
 
 
 class Sent(NamedTuple):
@@ -106,6 +129,7 @@ class Memory:
         self.reader: Function | None = None
         self.stale: dict[Function | None, None] = {}
         self.sent: set[Sent] = set()
+        self.forwarded: set[str] = set()  # the channels whose pointers go on to other files
         self._sets: dict[Hashable, Pointees] = {}
         self._cells: dict[Base, dict[int | None, Pointees]] = defaultdict(dict)
         self._deferred: dict[Function, dict[tuple[Pointee, Pointee], None]] = defaultdict(dict)
@@ -170,7 +194,14 @@ class Memory:
         self._readers["set", function][self.reader] = None
         return list(self._deferred[function])
 
-    def copy(self, to: Pointees, origins: Pointees, size: int | None) -> None:
+    def copy(
+        self,
+        to: Pointees,
+        origins: Pointees,
+        size: int | None,
+        pointers: Sequence[int | None] = (None,),
+    ) -> None:
+        """`pointers` are the offsets at which what is copied may hold one."""
         for origin in self.concrete(origins):
             for offset, held in self._read(origin.base):
                 distance = _distance(origin.offset, offset)
@@ -178,9 +209,10 @@ class Memory:
                     is_own = self._is_own(origin.base) and origin in origins
                     places = frozenset(place.plus(distance) for place in to)
                     self.store(places, held if is_own else self.concrete(held))
-            if self._other_writer(origin):
-                unknown = Pointee(Unknown(beside=_space_of(origin)))
-                self.store(frozenset(p.plus(None) for p in to), frozenset({unknown}))
+            for distance in pointers if self._other_writer(origin) else ():
+                writer = self._other_writer(origin.plus(distance)) or Unknown()
+                unknown = Pointee(replace(writer, beside=_space_of(origin)))
+                self.store(frozenset(p.plus(distance) for p in to), frozenset({unknown}))
 
     def send(self, pointees: Pointees, to: Unknown, *, writable: bool = True) -> None:
         """Hand pointers to code that we cannot see, and with them all that they lead to."""
@@ -190,6 +222,8 @@ class Memory:
             if each.space and receiver.channel and each.provenance is not Provenance.GUESSED:
                 provenance = Provenance.CAST if each.is_typed else each.provenance
                 self.sent.add(Sent(receiver, each.space, provenance))
+            if not (each.space or each.is_typed):
+                self.forwarded.update(self._channels_in(each))
             if (writable or receiver is not to) and each.base not in self._escaped:
                 self._escaped[each.base] = receiver, each.offset
                 self.stale |= self._readers[each.base]
@@ -205,6 +239,17 @@ class Memory:
         """The pointers that are anywhere in these objects."""
         held = (pointees for place in places for _, pointees in self._read(place.base))
         return self.concrete(NOWHERE.union(*held))
+
+    def _channels_in(self, pointee: Pointee) -> list[str]:
+        """Its own, or those of the pointers that other files may have stored in its object."""
+        base = pointee.base
+        if isinstance(base, Unknown):
+            return [base.channel] * bool(base.channel)
+        if not isinstance(base, Symbol) or base.storage is not Storage.EXTERN:
+            return []
+        pointers = (n for n, part in parts_of(base.type) if part.shape is Shape.POINTER)
+        writers = (self._other_writer(Pointee(base, offset)) for offset in pointers)
+        return [writer.channel for writer in writers if writer]
 
     def _read(self, base: Base) -> list[tuple[int | None, Pointees]]:
         self._readers[base][self.reader] = None
@@ -240,7 +285,9 @@ def _parameters_in(pointees: Pointees) -> Pointees:
 
 
 def guessed(pointees: Iterable[Pointee]) -> Pointees:
-    return frozenset(each._replace(provenance=Provenance.GUESSED) for each in pointees)
+    """A program that casts its addresses is left to the order of its source."""
+    uncast = (each for each in pointees if each.provenance is not Provenance.CAST)
+    return frozenset(each._replace(provenance=Provenance.GUESSED) for each in uncast)
 
 
 def _space_of(place: Pointee) -> Space | None:

@@ -133,6 +133,8 @@ class PointerBanks:
             guessed = self._origins.by_bank(pointees | indirect, self._window)
             if len(guessed) == 1 and not (by_hand or self.events.switches_in(use.node)):
                 self._select(use, guessed, events, devices)
+                if any(e.cause is Cause.ACCESS and e.bank not in guessed for e in events):
+                    self._warn_of_guess(use, self._origins.by_bank(pointees, self._window))
             elif len(beside := self._beside(use, pointees)) == 1 and not by_hand:
                 self._need(use.function, use.node, *beside)
             elif guessed:
@@ -254,6 +256,16 @@ class PointerBanks:
             f"this call takes plain pointers to {self._origins.describe(banks, 'and')}, which share"
             f" a window; go through unbanked memory, or {_MODEL}",
         )
+
+    def _warn_of_guess(self, use: Use, banks: Banks) -> None:
+        if banks:
+            self._report(
+                "warning",
+                use.node,
+                f"'{self._unit.quote(use.node)}' has a pointer from another file, and gets the bank"
+                f" of {self._origins.describe(banks, 'or')} on the guess that it came back from"
+                " there; give the pointer's type its bank",
+            )
 
     def _doubt(self, node: Expr, use: Use, bank: Bank) -> Notice:
         message = (

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.code_banks import COMMON
 from sdcc_pcsp.analysis.pointees import NOWHERE, Pointee, Pointees, Provenance, Unknown
 from sdcc_pcsp.analysis.points_to import PointsTo
@@ -40,6 +41,8 @@ def find_uses(function: Function, unit: Unit, points_to: PointsTo) -> Iterator[U
             any(values := points_to.arguments[node]) or points_to.may_call_others(node)
         ):
             pointers, indirect = dict[int, Pointees](), NOWHERE
+            name = node.callee.name if node.callee and not unit.callee(node) else ""
+            is_shallow = library.is_known(name) and name not in library.TAKE_VA_LIST
             for position, argument in enumerate(node.operands[1:]):
                 own, value = argument.type, values[position]
                 is_number = own.shape is Shape.INTEGER and own.size > 1
@@ -47,7 +50,7 @@ def find_uses(function: Function, unit: Unit, points_to: PointsTo) -> Iterator[U
                     pointers |= {} if takes_bank(node, position) else {position: value}
                 elif is_number:
                     indirect |= memory.concrete(value)
-                if not own.is_arithmetic:
+                if not (own.is_arithmetic or is_shallow):
                     held = memory.contents(memory.concrete(value))
                     indirect |= {each for each in held if not each.is_typed}
             yield Use(function, node, pointers, indirect)

@@ -25,7 +25,7 @@ from sdcc_pcsp.frontend.constants import COMPARISONS
 from sdcc_pcsp.frontend.expressions import signature
 from sdcc_pcsp.frontend.initialisers import lay_out, offset_at
 from sdcc_pcsp.frontend.tree import Expr, Function, Kind, Op, Storage, Symbol, Unit
-from sdcc_pcsp.frontend.types import UNKNOWN, Shape, Type, offset_of, size_of
+from sdcc_pcsp.frontend.types import UNKNOWN, Shape, Type, offset_of, parts_of, size_of
 
 _POINTERS = (Shape.POINTER, Shape.UNKNOWN)
 _ANYWHERE = frozenset({Pointee(Unknown())})
@@ -86,8 +86,9 @@ class PointsTo:
         for position, parameter in enumerate([*function.parameters, None]):
             formal = Parameter(function, position)
             own = parameter.type if parameter else UNKNOWN
-            given = _argument_channel(symbol, position) if is_linked else Unknown()
-            outside.append(NOWHERE if own.is_arithmetic else frozenset({Pointee(given)}))
+            given = [_argument_channel(symbol, position)] * is_linked
+            given += [_callback_channel(symbol.type, position, symbol.name)] * symbol.address_taken
+            outside.append(NOWHERE if own.is_arithmetic else frozenset(map(Pointee, given)))
             if own.size != 1 or own.shape is Shape.POINTER:
                 place = _whole(parameter) if parameter else frozenset({Pointee(function, None)})
                 self._assign(place, own, frozenset({Pointee(formal)}))
@@ -101,7 +102,12 @@ class PointsTo:
                 for expr in filter(None, (statement.expr, statement.step)):
                     self._value(expr)
         if not symbol.is_private:
-            result = self._enter(function, outside)
+            # A caller that gets its own argument back has its own guess at that.
+            result = frozenset(
+                each
+                for each in self._enter(function, outside)
+                if not (isinstance(each.base, Unknown) and each.base.lent_to == symbol.name)
+            )
             memory.send(result, _result_channel(symbol) if is_linked else Unknown())
 
     def _initialise_local(self, symbol: Symbol, init: Expr) -> None:
@@ -120,7 +126,8 @@ class PointsTo:
 
     def _assign(self, places: Pointees, own: Type, value: Pointees) -> None:
         if own.shape is Shape.RECORD:
-            self.memory.copy(places, value, size_of(own))
+            pointers = [offset for offset, part in parts_of(own) if part.shape in _POINTERS]
+            self.memory.copy(places, value, size_of(own), pointers)
         else:
             self.memory.store(places, value)
 
@@ -135,6 +142,8 @@ class PointsTo:
             found = self._variable_arguments() if is_rest else _whole(lvalue.symbol)
         elif lvalue.op is Op.DEREF:
             found, *_ = [self._value(operand) for operand in lvalue.operands]
+            if lvalue.operands[1:] and lvalue.operands[1].value != 0:
+                found = _stepped(found, lvalue.operands[0])
         elif lvalue.op is Op.MEMBER:
             record = lvalue.operands[0]
             offset = offset_of(record.type, lvalue.text)
@@ -175,6 +184,8 @@ class PointsTo:
             return self._call(node)
         if op in (Op.NAME, Op.DEREF):  # a function that is called
             return self._place(node)
+        if inner := _container_of(node):
+            return frozenset(each.plus(-(operands[1].value or 0)) for each in self._value(inner))
         values = [self._value(operand) for operand in operands]
         if op is Op.COMMA:
             return values[-1]
@@ -182,7 +193,8 @@ class PointsTo:
             return values[1] | values[2]
         if op not in (Op.UNARY, Op.BINARY) or node.text in ("!", *COMPARISONS):
             return NOWHERE
-        pointers = [v for v, o in zip(values, operands, strict=True) if o.type.shape in _POINTERS]
+        given = zip(values, operands, strict=True)
+        pointers = [_stepped(value, own) for value, own in given if own.type.shape in _POINTERS]
         return NOWHERE if len(pointers) > 1 else NOWHERE.union(*pointers or values)
 
     def _held(self, access: Expr, places: Pointees) -> Pointees:
@@ -212,10 +224,11 @@ class PointsTo:
             value = self._converted(node.operands[1], node.type)
         else:
             added = NOWHERE.union(*[self._value(operand) for operand in node.operands[1:]])
-            value = self._held(node, places) | (added if node.type.is_arithmetic else NOWHERE)
+            value = self._held(node, places)
+            value = value | added if node.type.is_arithmetic else _stepped(value, target)
         if node in self._reaching:
             self._define(node, target.symbol, places, value)
-        elif node.text == "=" or node.type.is_arithmetic:
+        else:
             self._assign(places, node.type, value)
         if member := self._foreign_member(node, places):
             self.memory.add(member, guessed(p for p in self.memory.concrete(value) if p.space))
@@ -310,13 +323,20 @@ class PointsTo:
             for comparer in self.functions_in(comparers):
                 self._enter(comparer, [data[0], data[name == "bsearch"]])
             return data[1] if name == "bsearch" else NOWHERE
-        fixed = len(symbol.type.parameters or values) if symbol else 0
+        called = symbol.type if symbol else signature(call.operands[0])
         for position, (value, own) in enumerate(zip(values, types, strict=False)):
-            channel = _argument_channel(symbol, min(position, fixed)) if symbol else Unknown()
-            if call.operands[position + 1].type.shape is Shape.RECORD:
-                memory.send(memory.contents(memory.concrete(value)), Unknown())
-            elif not call.operands[position + 1].type.is_arithmetic:
-                memory.send(value, channel, writable=not own.inner.const)
+            position, given = (
+                min(position, len(called.parameters or values)),
+                call.operands[position + 1],
+            )
+            channel = (
+                _argument_channel(symbol, position)
+                if symbol
+                else _callback_channel(called, position)
+            )
+            if not given.type.is_arithmetic:
+                is_copied = given.type.shape is Shape.RECORD
+                memory.send(value, channel, writable=not (is_copied or own.inner.const))
 
         def handed_back(wanted: Type) -> Pointees:
             given = zip(values, types, strict=False)
@@ -324,11 +344,40 @@ class PointsTo:
                 each for value, own in given if _are_alike(own, wanted) for each in value
             )
 
+        for value, own in zip(values, types, strict=False):
+            is_filled = own.shape is Shape.POINTER and not own.inner.const
+            for offset, part in parts_of(own.inner) if is_filled else ():
+                kept = frozenset(
+                    each
+                    for each in memory.concrete(handed_back(part) - guessed(value))
+                    if each.space
+                )
+                memory.store(frozenset(place.plus(offset) for place in value), kept)
         for callback in self.functions_in(NOWHERE.union(*values)):
             self._enter(callback, [handed_back(each.type) for each in callback.parameters])
         if call.type.is_arithmetic:
             return NOWHERE
         return handed_back(call.type) | {Pointee(_result_channel(symbol) if symbol else Unknown())}
+
+
+def _stepped(value: Pointees, pointer: Expr) -> Pointees:
+    is_array = pointer.op is Op.ADDRESS and pointer.operands[0].type.shape is Shape.ARRAY
+    if is_array or not value:
+        return value
+    stride = size_of(pointer.type.inner) or 1
+    return frozenset(each.stepped(stride) for each in value)
+
+
+def _container_of(node: Expr) -> Expr | None:
+    """The pointer to a member in `(char *)member - offsetof(...)`."""
+    if node.op is not Op.BINARY or node.text != "-" or node.operands[1].value is None:
+        return None
+    cast = node.operands[0]
+    if cast.op is not Op.CAST or not _is_to_bytes(cast.type):
+        return None
+    given = cast.operands[0].type
+    is_alike = given.shape is Shape.POINTER and given.pointee_space == cast.type.pointee_space
+    return cast.operands[0] if is_alike and not _is_to_bytes(given) else None
 
 
 def _whole(symbol: Symbol) -> Pointees:
@@ -337,6 +386,11 @@ def _whole(symbol: Symbol) -> Pointees:
 
 def _argument_channel(function: Symbol, position: int) -> Unknown:
     return Unknown(f"argument_{position + 1}_of_{function.name}", lent_to=function.name)
+
+
+def _callback_channel(function: Type, position: int, name: str = "a pointer") -> Unknown:
+    channel = f"argument_{position + 1}_of_{len(function.parameters or ())}_of_a_callback"
+    return Unknown(channel, lent_to=name, is_shared=True)
 
 
 def _result_channel(function: Symbol) -> Unknown:

@@ -22,6 +22,7 @@ from sdcc_pcsp.analysis.source_banks import (
     SourceBanks,
 )
 from sdcc_pcsp.analysis.spaces import AddressSpaces
+from sdcc_pcsp.frontend.expressions import signature
 from sdcc_pcsp.frontend.tree import ACCESSES, STORES, Expr, Function, Op, Symbol, Unit
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
@@ -59,7 +60,10 @@ class WindowEvents:
         return body is not None and self.runs_in_window(body)
 
     def switches_in(self, call: Expr) -> bool:
-        return call.callee is not None and self.has_own_bank(call.callee)
+        if call.callee or call.op is not Op.CALL:
+            return call.callee is not None and self.has_own_bank(call.callee)
+        attributes = signature(call.operands[0]).attributes
+        return self.window in self.code.trampolined and "__banked" in attributes
 
     def body_of(self, node: Expr) -> Function | None:
         return self._body(node.callee) if node.callee else None

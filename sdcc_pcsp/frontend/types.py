@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
@@ -259,6 +260,24 @@ def offset_of(record: Type, name: str) -> int | None:
         if member.name == name or inner is not None:
             return extent.start // 8 + (inner or 0)
     return None
+
+
+def parts_of(whole: Type, offset: int = 0) -> Iterator[tuple[int, Type]]:
+    """Itself, its members and its first element, at any depth, each with its offset."""
+    yield offset, whole
+    if whole.shape is Shape.ARRAY:
+        yield from parts_of(whole.inner, offset)
+    elif whole.shape is Shape.RECORD and whole.tag:
+        for member, extent in zip(whole.tag.members or (), _extents(whole) or (), strict=False):
+            yield from parts_of(member.type, offset + extent.start // 8)
+
+
+def is_in_array(whole: Type, offset: int, stride: int) -> bool:
+    """Whether the byte at `offset` is in the first element of an array of elements that long."""
+    return any(
+        part.shape is Shape.ARRAY and 0 <= offset - start < stride and size_of(part.inner) == stride
+        for start, part in parts_of(whole)
+    )
 
 
 def _extents(record: Type) -> list[range] | None:

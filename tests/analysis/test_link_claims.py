@@ -11,6 +11,7 @@ SHARED = (
 )
 TAKE, CAST = "void f(void) { take(a0); }", "void f(void) { take((char *)a0); }"
 GET, FIND = "char *get(void) { %s return a0; }", "void find(char **p) { *p = a0; }"
+CALL_BACK = "extern void (*hook)(char *); void f(void) { hook(%s a0); }"
 RING = "void %s(void) { static struct ring r; r.b = %s; put(&r); c = *r.b; }"
 
 
@@ -35,6 +36,17 @@ def clashes(one, other):
         (FIND, "void h(void) { char *p; find(&p); x1 = 1; c = *p; }"),
         (RING % ("f", "a0"), "void put(struct ring *r) { x1 = 1; c = *r->b; }"),
         ("void f(void) { puts(a0); }", "int putchar(int n) { return x1 = n; }"),
+        (TAKE, "void take(char *p) { keep(p); x0 = 1; }"),
+        (
+            TAKE,
+            "static char *k; void take(char *p) { k = p; x0 = 1; } char *get(void) { return k; }",
+        ),
+        (CALL_BACK % "", "static void h(char *p) { x1 = 1; c = *p; } void (*hook)(char *) = h;"),
+        ("struct ring t = {a0};", "extern struct ring t; void h(void) { x0 = 1; put(&t); }"),
+        (
+            "struct ring t = {a0};",
+            "extern struct ring t; void h(void) { struct ring r; r = t; x1 = 1; c = *r.b; }",
+        ),
     ],
 )
 def test_files_disagree(sender, receiver):
@@ -66,6 +78,13 @@ def test_files_disagree(sender, receiver):
         (RING % ("f", "a0"), "void put(struct ring *r) { x1 = *r->b; }"),
         (RING % ("f", "a0"), RING % ("h", "a1")),
         ("void f(void) { puts(a0); }", "int putchar(int n) { return x0 = n; }"),
+        (CAST, "void take(char *p) { keep(p); x0 = 1; }"),
+        (CALL_BACK % "", "static void h(char *p) { x1 = *p; } void (*hook)(char *) = h;"),
+        (
+            CALL_BACK % "(char *)",
+            "static void h(char *p) { x1 = 1; c = *p; } void (*hook)(char *) = h;",
+        ),
+        ("void f(void) { c = *same(a0); }", "char *same(char *p) { x0 = 1; return p; }"),
     ],
 )
 def test_files_agree(sender, receiver):

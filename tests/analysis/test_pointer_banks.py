@@ -23,6 +23,11 @@ from tests.translating import selected, translate, written
             "b0",
         ),
         (
+            "struct r { char *b; } r; void init(struct r *, char *), put(struct r *);"
+            " void f(void) { init(&r, a0); x1 = 1; put(&r); }",
+            "b0 b1 b0",
+        ),
+        (
             "void later(void (*)(void *), void *); static void g(void *p) { c = *(char *)p; }"
             " void f(void) { later(g, a0); }",
             "b0 b0",
@@ -77,11 +82,15 @@ def test_large_struct_is_read_under_the_bank_that_it_goes_to():
         ("void f(void) { struct { char *p, *q; } d = {a0, a1}; take(&d); }", "share a window"),
         ("void f(void) { struct { char *p; } d = {a0}; both(a1, &d); }", "share a window"),
         ("void f(void) { struct { b0 char *p; b1 char *q; } d = {a0, a1}; take(&d); }", ""),
+        ("void f(void) { char *p = same(a0); x1 = 1; c = *p; }", "on the guess"),
+        ("void f(void) { char *p = same((char *)a0); x1 = 1; c = *p; }", ""),
+        ("void f(void) { struct { char *p, *q; } d = {a0, a1}, e; memcpy(&e, &d, 4); }", ""),
         ("static void g(void) { x1++; } void f(void) { both(a0, g); }", "which selects b1"),
     ],
 )
 def test_warning(code, warning):
     opening = "void take(void *), both(void *, void *); volatile char __at(0x7000) PORT; "
+    opening += "char *same(char *); void *memcpy(void *, const void *, unsigned); "
     found = [notice.message for notice in translate(opening + code).notices]
     assert [warning in message for message in found] == [True] * bool(warning)
 

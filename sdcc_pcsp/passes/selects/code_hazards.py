@@ -6,7 +6,7 @@ from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.analysis.call_graph import is_banked
 from sdcc_pcsp.analysis.code_banks import COMMON, CodeBanks
-from sdcc_pcsp.analysis.pointees import NOWHERE, Pointees
+from sdcc_pcsp.analysis.pointees import NOWHERE, Pointee, Pointees, Unknown
 from sdcc_pcsp.analysis.pointer_uses import takes_bank
 from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.tree import Expr, Function, Op, Storage, Symbol
@@ -32,6 +32,42 @@ class CodeHazards:
         self._check_selects()
         self._check_hand_selects()
         self._check_banked_calls()
+        self._check_shared_pointers()
+        self._check_tables()
+
+    def _check_shared_pointers(self) -> None:
+        """A file's own constants name no bank, so the link cannot tell that it passes some."""
+        banks, memory = self._accesses.pointer_banks[self._window], self._events.points_to.memory
+        for use in (use for use in banks.uses if use.function in self._events.serving_banks):
+            need = banks.needs.get(use.node)
+            pointees = memory.concrete(NOWHERE.union(*banks.pointers(use).values()))
+            bases = (each.base for each in pointees if not each.space)
+            is_open = any(isinstance(base, Unknown) and not base.beside for base in bases)
+            if need in self._code.sure and is_open and (origins := self._describe(pointees)):
+                self._report(
+                    "warning",
+                    use.node.first,
+                    f"'{self._unit.quote(use.node)}' gets the bank of {origins}, which is wrong if"
+                    " another file passes a constant of its own code bank; give the pointer's type"
+                    " its bank, or keep it from other files",
+                )
+
+    def _check_tables(self) -> None:
+        """Other files take a pointer that they read from a code bank to lead into the same."""
+        origins, memory = self._accesses.origins, self._events.points_to.memory
+        for symbol in (each.symbol for own in self._unit.statics for each in own.declarators):
+            bank = self._accesses.spaces.bank_of(symbol.type.space)
+            if bank not in self._code.sure or symbol.storage is not Storage.EXTERN:
+                continue
+            held = frozenset(each for each in memory.contents([Pointee(symbol)]) if not each.space)
+            if bank and (others := origins.by_bank(held, self._window).keys() - {bank}):
+                self._report(
+                    "warning",
+                    symbol.token,
+                    f"'{symbol.name}' is in {bank.name} and points to constants in"
+                    f" {min(others).name}, where other files will not look; define it in a file of"
+                    " its own bank, or of common code",
+                )
 
     def _check_hand_selects(self) -> None:
         code = self._code
@@ -84,7 +120,9 @@ class CodeHazards:
         symbol, result = function.symbol, function.symbol.type.inner
         if symbol.storage is Storage.STATIC or result.shape is not Shape.POINTER:
             return
-        origins = self._describe(self._accesses.points_to.memory.get(function))
+        returned = self._accesses.points_to.memory.get(function)
+        beside = sorted(self._accesses.origins.beside(returned, self._window) & self._code.sure)
+        origins = self._describe(returned) or " or ".join(f"data in {b.name}" for b in beside)
         if origins and not result.pointee_space:
             self._report(
                 "warning",

@@ -13,7 +13,7 @@ from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.analysis.pointer_uses import is_plain_access
 from sdcc_pcsp.errors import Notice
-from sdcc_pcsp.frontend.lvalues import is_device, root_of
+from sdcc_pcsp.frontend.lvalues import register_of, root_of
 from sdcc_pcsp.frontend.tree import Expr, Function, Op
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.passes.selects.code_hazards import CodeHazards
@@ -111,9 +111,9 @@ class _Planner:
             if not (node.callee and node.callee.name in library.PURE):
                 return True
             return any(accesses.reads_code_bank(node, n) for n in range(len(node.operands) - 1))
-        if node.op is not Op.LOAD or node.operands[0].type.space or is_device(node.operands[0]):
+        if node.op is not Op.LOAD or node.operands[0].type.space:
             return False
-        if is_plain_access(node):
+        if is_plain_access(node) and register_of(node.operands[0]) is None:
             return accesses.may_be_in_code_bank(points_to.places[node.operands[0]])
         root = root_of(node.operands[0])
         return accesses.code.may_hold(root.symbol or root)

@@ -1,5 +1,6 @@
 /* Pointers that reach their use inside something else: a struct, a number, a va_list, strtok. */
 #include <stdarg.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <string.h>
 #include "check.h"
@@ -39,6 +40,24 @@ static void say(const char *format, ...)
     va_end(rest);
 }
 
+struct header { FAR uint8_t *unused; };
+static FAR struct message { struct header header; struct ring body; FAR uint8_t *reply; } message;
+static FAR struct { struct header header; struct ring body; } plain;
+
+static uint8_t after_header(FAR struct header *header)
+{
+    FAR struct ring *body = (FAR struct ring *)(header + 1);
+    lines = 0;
+    return body->bytes[0];
+}
+
+static uint8_t reply_to(FAR struct ring *body)
+{
+    FAR struct message *whole = (FAR struct message *)((FAR char *)body - offsetof(struct message, body));
+    received[2] = 0;
+    return whole->reply[0];
+}
+
 uint16_t run(void)
 {
     char *name = line;
@@ -57,5 +76,10 @@ uint16_t run(void)
     CHECK(lines == 8);
     say("<%s>", name);
     CHECK(!strcmp(text, "<set>"));
+
+    plain.body.bytes = message.body.bytes = received;
+    message.reply = to_send;
+    CHECK(reply_to(&message.body) == 2);
+    CHECK(after_header(&plain.header) == 1);
     return OUTCOME;
 }

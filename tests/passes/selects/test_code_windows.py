@@ -189,6 +189,13 @@ def test_a_model_lifts_the_refusal(tmp_path):
         ("void f(const char *); void g(void) { f(table); }", "must be in common code"),
         ("void f(const char *) __banked; void g(void) { f(table); }", "runs from a code bank"),
         ("const char *f(void) { return table + table[x]; }", "returns a plain pointer to 'table'"),
+        ("void (*f)(const char *) __banked; void g(void) { f(table); }", "runs from a code bank"),
+        (
+            "extern const char *CODE_3 const maps[2]; const char *f(void) { return maps[x]; }",
+            "returns a plain pointer to data in CODE_3",
+        ),
+        ("void f(const char *p) { x = *p; } void g(void) { f(table); }", "its own code bank"),
+        ('const char *CODE_3 const names[] = {"a", "b"};', "points to constants in CODE_2"),
     ],
 )
 def test_a_plain_pointer_that_may_miss_its_bank_gets_a_warning(code, message):
@@ -205,6 +212,17 @@ def test_an_unknown_selector_in_banked_code_gets_a_warning():
     opening = "__sfr __at(1) P; void s(void) { P = 3; } __addressmod s const art; char x; "
     found = notices(f"extern art const char table[9]; {STEP}", opening, "-mz80 -bo2")
     assert found.startswith("warning: if its selector changes the code bank")
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "extern const volatile char gains[2]; char f(void) { return table[x] + gains[x]; }",
+        "const char *DATA_1 script; char f(void) { return table[x] + script[x]; }",
+    ],
+)
+def test_what_may_lie_in_the_callers_bank_is_read_under_it(code):
+    assert "common" in selecting(code)
 
 
 def test_a_banked_function_claims_that_it_reads_no_other_bank():
