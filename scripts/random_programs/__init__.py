@@ -8,7 +8,7 @@ Three rules hold by construction:
 - Every loop and backward jump has a counter of its own, and recursion has a depth.
 
 Each program uses a random part of FEATURES. That keeps it small, and lets a few constructs meet
-often instead of all of them seldom.
+often instead of all of them seldom. docs/random-programs.md describes the habits of firmware.
 """
 
 from scripts.random_programs.features import FEATURES, FIRMWARE
