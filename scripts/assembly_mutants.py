@@ -83,6 +83,7 @@ class Build(NamedTuple):
 def build(port: str, sources: Sequence[Path], flags: Sequence[str], without: str = "") -> Build:
     """Compile without verifying the assembly, and perhaps without one guard."""
     files = []
+    flags = [*flags, *["--no-optsdcc-in-asm"] * ("--sdcccall" in flags)]  # as the rig compiles
     with ExitStack() as stack:
         for name, replacement in (_UNVERIFIED | GUARDS.get(without, {})).items():
             stack.enter_context(patch(name, replacement))
