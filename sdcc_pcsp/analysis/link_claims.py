@@ -16,7 +16,7 @@ from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.pointees import NOWHERE, Parameter, Pointee, Provenance, Unknown
 from sdcc_pcsp.analysis.pointer_banks import PointerBanks
 from sdcc_pcsp.analysis.pointer_uses import Use
-from sdcc_pcsp.analysis.source_banks import ENTRY, Cause, Event, Events, SourceBanks
+from sdcc_pcsp.analysis.source_banks import ENTRY, Cause, Event, Events, SourceBanks, accessed
 from sdcc_pcsp.frontend.tree import Expr, Function, Op
 from sdcc_pcsp.target.windows import Bank
 
@@ -116,7 +116,7 @@ class _Claims:
 
     def _possible(self, use: Use, chosen: set[Bank]) -> set[Bank]:
         events = self._source("").before(use.node)
-        known = {event.bank for event in events if event.bank and event.cause is Cause.ACCESS}
+        known = accessed(events)
         is_as_written = self._is_read(use) and chosen == self._all
         return known if is_as_written and events and len(known) == len(events) else chosen
 
@@ -166,7 +166,7 @@ class _Claims:
 
     def _missed(self, events: Events) -> set[Bank]:
         """The banks that an access takes out of force on some path."""
-        used = {event.bank for event in events if event.cause is Cause.ACCESS}
+        used = accessed(events)
         return {bank for bank in self._all if used - {bank}}
 
     def _source_banks(self, returning: str) -> SourceBanks:

@@ -15,19 +15,16 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.observers import is_special_register
-from sdcc_pcsp.analysis.pointees import NOWHERE, Parameter, Pointee, Pointees, Provenance, Unknown
-from sdcc_pcsp.analysis.pointer_uses import Origins, Use, may_be_in_window
+from sdcc_pcsp.analysis.pointees import NOWHERE, Parameter, Pointees, Provenance, Unknown
+from sdcc_pcsp.analysis.pointer_notices import PointerNotices
+from sdcc_pcsp.analysis.pointer_uses import Banks, Origins, Use, may_be_in_window
 from sdcc_pcsp.analysis.pointers import escaping_spaces
 from sdcc_pcsp.analysis.possible_selects import sounds_like_a_select
-from sdcc_pcsp.analysis.source_banks import ENTRY, UNSEEN, Cause, Events
+from sdcc_pcsp.analysis.source_banks import ENTRY, UNSEEN, Cause, Events, accessed
 from sdcc_pcsp.analysis.window_events import WindowEvents
 from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op
 from sdcc_pcsp.target.windows import Bank
-
-Banks = dict[Bank, list[Pointee]]
-
-_MODEL = "if they are seen through separate windows, say so in a bank model (--pcsp-model)"
 
 
 class PointerBanks:
@@ -46,6 +43,7 @@ class PointerBanks:
     ) -> None:
         self.events, self._origins, self._window = events, origins, events.window
         self._unit, self._memory = events.unit, events.points_to.memory
+        self._say = PointerNotices(events.unit, origins)
         rank = {f: n for n, f in enumerate(reversed(events.graph.callers_first()))}
         self.uses = sorted(filter(self._may_matter, uses), key=lambda use: rank[use.function])
         self.needs = {node: bank for node, bank in given.items() if bank.window == self._window}
@@ -128,13 +126,14 @@ class PointerBanks:
         indirect = NOWHERE if body and not body.has_assembly else use.indirect
         reachable = self._origins.sure(pointees | indirect, self._window)
         if len(banks) < 2 <= len(reachable) and not self.events.switches_in(use.node):
-            self._warn_of_two_banks(use, reachable)
+            self.notices.append(self._say.two_banks(use, reachable))
         if not banks:
             guessed = self._origins.by_bank(pointees | indirect, self._window)
             if len(guessed) == 1 and not (by_hand or self.events.switches_in(use.node)):
                 self._select(use, guessed, events, devices)
-                if any(e.cause is Cause.ACCESS and e.bank not in guessed for e in events):
-                    self._warn_of_guess(use, self._origins.by_bank(pointees, self._window))
+                is_direct = bool(self._origins.by_bank(pointees, self._window))
+                if is_direct and accessed(events) - guessed.keys():
+                    self.notices.append(self._say.guess(use, guessed))
             elif len(beside := self._beside(use, pointees)) == 1 and not by_hand:
                 self._need(use.function, use.node, *beside)
             elif guessed:
@@ -147,7 +146,7 @@ class PointerBanks:
                 len(banks) > 1 and all(event.bank in (None, *banks) for event in by_hand)
             )
             if events - by_hand or not is_meant:
-                self._warn_of_hand_select(use, banks)
+                self.notices.append(self._say.hand_select(use, banks))
         elif not self._is_left_to_callers(use, pointees, banks, events):
             if len(banks) > 1:
                 self._conflict(use, pointers, banks)
@@ -157,6 +156,7 @@ class PointerBanks:
     def _select(self, use: Use, banks: Banks, events: Events, possible: list[Expr]) -> None:
         """`possible` may select by hand just before the use, and our select must not undo that."""
         [bank], function, known = banks, use.function, len(self.needs)
+        target = self.events.target
         if function in self.events.serving_banks and bank in self.events.code.banks:
             possible = []  # the bank is put back after each of them
         elif not _were_cast(banks):  # then it is served as a name is, after any other call
@@ -164,25 +164,19 @@ class PointerBanks:
                 node for node in possible if node.op in STORES or sounds_like_a_select(node)
             ]
         for node in possible:
-            before = self._source.before(node)
-            displaced = {e.bank for e in before if e.cause is Cause.ACCESS} - {bank}
-            is_safe = node.op in STORES and is_special_register(
-                node.operands[0], self.events.target
-            )
+            displaced = accessed(self._source.before(node)) - {bank}
+            is_safe = node.op in STORES and is_special_register(node.operands[0], target)
             if displaced and not is_safe and node not in self.needs:
                 # It may as well be an access to the window, which must find its own bank.
                 if not _were_cast(banks):
                     continue
-                self._doubts.append(self._doubt(node, use, bank))
+                self._doubts.append(self._say.possible_select(use, node, bank))
             self._need(function, node, bank)
         if len(self.needs) > known:
             return  # the next round sees what that has left
         is_in_force = all(event.cause is Cause.ACCESS and event.bank == bank for event in events)
-        if (
-            is_in_force
-            and any(n.op not in STORES for n in possible)
-            and not function.has_critical_section
-        ):
+        would_reselect = any(node.op not in STORES for node in possible)
+        if is_in_force and would_reselect and not function.has_critical_section:
             self.unchecked.add(function)
         else:
             self._need(function, use.node, bank)
@@ -212,25 +206,21 @@ class PointerBanks:
             # Without casts, no release has let other files pass such a pointer.
             if len(banks) == 1 and not _were_cast(banks):
                 return False
-            self._warn_of_unseen_code(use, banks)
+            self.notices.append(self._say.unseen_code(use, banks))
         self._lent |= parameters
         self.unchecked.add(use.function)
         return True
 
     def _conflict(self, use: Use, pointers: Mapping[int, Pointees], banks: Banks) -> None:
-        node, describe = use.node, self._origins.describe
+        node = use.node
         each = {n: self._origins.sure(own, self._window) for n, own in pointers.items()}
         self.unchecked.add(use.function)
         position = next((n for n, own in each.items() if len(own) > 1), None)
         if position is not None:
             is_banked = self.events.runs_in_window(use.function)
             pointer = node.operands[position + (node.op is Op.CALL)]
-            self._report(
-                "warning" if _were_cast(each[position]) and not is_banked else "error",
-                node,
-                f"'{self._unit.quote(pointer)}' may lead to {describe(each[position], 'or')}, so"
-                f" no select is right for it; keep them in one bank, or select by hand; {_MODEL}",
-            )
+            is_fatal = is_banked or not _were_cast(each[position])
+            self.notices.append(self._say.several_banks(use, pointer, each[position], is_fatal))
             return
         body = self.events.body_of(node)
         withheld = {Parameter(body, n) for n in each if each[n]} if body else set()
@@ -242,61 +232,12 @@ class PointerBanks:
             next(iter(each.get(n, ())), None) for n in range(len(node.operands) - 1)
         ]
         is_fatal = self.is_library(node) and not _were_cast(banks)
-        self._warn_of_two_banks(use, banks, is_fatal=is_fatal or self._origins.resident in banks)
+        is_fatal |= self._origins.resident in banks
+        self.notices.append(self._say.two_banks(use, banks, is_fatal))
 
     def is_library(self, call: Expr) -> bool:
-        return bool(call.callee and call.callee.name in library.PURE) and not self._unit.callee(
-            call
-        )
-
-    def _warn_of_two_banks(self, use: Use, banks: Banks, *, is_fatal: bool = False) -> None:
-        self._report(
-            "error" if is_fatal else "warning",
-            use.node,
-            f"this call takes plain pointers to {self._origins.describe(banks, 'and')}, which share"
-            f" a window; go through unbanked memory, or {_MODEL}",
-        )
-
-    def _warn_of_guess(self, use: Use, banks: Banks) -> None:
-        if banks:
-            self._report(
-                "warning",
-                use.node,
-                f"'{self._unit.quote(use.node)}' has a pointer from another file, and gets the bank"
-                f" of {self._origins.describe(banks, 'or')} on the guess that it came back from"
-                " there; give the pointer's type its bank",
-            )
-
-    def _doubt(self, node: Expr, use: Use, bank: Bank) -> Notice:
-        message = (
-            f"this may select by hand for '{self._unit.quote(use.node)}', so {bank.name} is"
-            " selected before it, which is wrong if it uses the window itself; name the bank's"
-            " register in a model (--pcsp-model), or drop the pointer's cast"
-        )
-        return Notice("warning", message, self._unit.tokens.location(node.first))
-
-    def _warn_of_hand_select(self, use: Use, banks: Banks) -> None:
-        self._report(
-            "warning",
-            use.node,
-            f"'{self._unit.quote(use.node)}' leads to {self._origins.describe(banks, 'or')}, but"
-            " gets no select, since one written by hand may still be in force; give the"
-            " pointer's type its bank, or cast the address and select by hand on every path",
-        )
-
-    def _warn_of_unseen_code(self, use: Use, banks: Banks) -> None:
-        others = ", or anywhere if another file passes it" * (len(banks) == 1)
-        advice = f", or make {use.function.name}() static" * (len(banks) == 1)
-        self._report(
-            "warning",
-            use.node,
-            f"'{self._unit.quote(use.node)}' may lead to {self._origins.describe(banks, 'or')}"
-            f"{others}, so it relies on the caller's bank, which code that we cannot see may have"
-            f" changed by now; list what {use.function.name}() calls under keeps_bank{advice}",
-        )
-
-    def _report(self, severity: str, node: Expr, message: str) -> None:
-        self.notices.append(Notice(severity, message, self._unit.tokens.location(node.first)))
+        name = call.callee.name if call.callee else ""
+        return name in library.PURE and not self._unit.callee(call)
 
 
 def _were_cast(banks: Banks) -> bool:

@@ -16,6 +16,8 @@ from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.segments import is_constant
 from sdcc_pcsp.target.windows import Bank
 
+Banks = dict[Bank, list[Pointee]]
+
 
 class Use(NamedTuple):
     """An access through a plain pointer, or a call that passes some."""
@@ -83,14 +85,14 @@ class Origins:
             return self.resident if is_own else None
         return self.resident if isinstance(base, Expr) and base.op is Op.STRING else None
 
-    def by_bank(self, pointees: Pointees, window: str) -> dict[Bank, list[Pointee]]:
-        found: dict[Bank, list[Pointee]] = {}
+    def by_bank(self, pointees: Pointees, window: str) -> Banks:
+        found: Banks = {}
         for each in self._points_to.memory.concrete(pointees):
             if (bank := self.bank_of(each)) and bank.window == window:
                 found.setdefault(bank, []).append(each)
         return dict(sorted(found.items()))
 
-    def sure(self, pointees: Pointees, window: str) -> dict[Bank, list[Pointee]]:
+    def sure(self, pointees: Pointees, window: str) -> Banks:
         """Less those that are only a guess."""
         found = {
             bank: [each for each in own if each.provenance is not Provenance.GUESSED]
@@ -104,7 +106,7 @@ class Origins:
         banks = (self._spaces.bank_of(base.beside) for base in bases if isinstance(base, Unknown))
         return {bank for bank in banks if bank and bank.window == window}
 
-    def describe(self, banks: dict[Bank, list[Pointee]], conjunction: str) -> str:
+    def describe(self, banks: Banks, conjunction: str) -> str:
         """Such as `'a' in bank0 (main.c:3) or 'b' in bank1 (main.c:7)`."""
         tokens, parts = self._unit.tokens, []
         for bank, own in banks.items():

@@ -5,15 +5,13 @@ context for a function's own parameters, which stay symbols until they are store
 the call. Integers carry addresses too. The value of a struct is the places that it was read from.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 
-from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.definitions import Definition, is_private, reaching_definitions
 from sdcc_pcsp.analysis.evaluation import GraphOf
 from sdcc_pcsp.analysis.pointees import (
     NOWHERE,
     Base,
-    Memory,
     Parameter,
     Pointee,
     Pointees,
@@ -21,6 +19,8 @@ from sdcc_pcsp.analysis.pointees import (
     Unknown,
     guessed,
 )
+from sdcc_pcsp.analysis.pointer_memory import Memory
+from sdcc_pcsp.analysis.points_to_calls import CallModel
 from sdcc_pcsp.frontend.constants import COMPARISONS
 from sdcc_pcsp.frontend.expressions import signature
 from sdcc_pcsp.frontend.initialisers import lay_out, offset_at
@@ -40,6 +40,7 @@ class PointsTo:
     def __init__(self, unit: Unit, graph_of: GraphOf) -> None:
         self._unit = unit
         self.memory = memory = Memory()
+        self.calls = CallModel(unit, memory)
         self.places: dict[Expr, Pointees] = {}
         self.arguments: dict[Expr, list[Pointees]] = {}
         self.callees: dict[Expr, list[Symbol]] = {}  # that a call is known to reach
@@ -67,12 +68,6 @@ class PointsTo:
         """Where the pointer that it calls through may lead, if it may call others."""
         return self._open_calls.get(call, NOWHERE)
 
-    def functions_in(self, pointees: Pointees) -> list[Function]:
-        """Those of this file."""
-        bases = {each.base for each in self.memory.concrete(pointees)}
-        bodies = (self._unit.functions.get(b.name) for b in bases if isinstance(b, Symbol))
-        return sorted((f for f in bodies if f and f.symbol in bases), key=lambda f: f.first)
-
     def _statics(self) -> None:
         for statement in self._unit.statics:
             for each in statement.declarators:
@@ -81,14 +76,9 @@ class PointsTo:
 
     def _function(self, function: Function) -> None:
         memory, symbol = self.memory, function.symbol
-        is_linked = symbol.storage is Storage.EXTERN
-        outside = []
         for position, parameter in enumerate([*function.parameters, None]):
             formal = Parameter(function, position)
             own = parameter.type if parameter else UNKNOWN
-            given = [_argument_channel(symbol, position)] * is_linked
-            given += [_callback_channel(symbol.type, position, symbol.name)] * symbol.address_taken
-            outside.append(NOWHERE if own.is_arithmetic else frozenset(map(Pointee, given)))
             if own.size != 1 or own.shape is Shape.POINTER:
                 place = _whole(parameter) if parameter else frozenset({Pointee(function, None)})
                 self._assign(place, own, frozenset({Pointee(formal)}))
@@ -101,14 +91,7 @@ class PointsTo:
             elif statement.kind is not Kind.CASE:
                 for expr in filter(None, (statement.expr, statement.step)):
                     self._value(expr)
-        if not symbol.is_private:
-            # A caller that gets its own argument back has its own guess at that.
-            result = frozenset(
-                each
-                for each in self._enter(function, outside)
-                if not (isinstance(each.base, Unknown) and each.base.lent_to == symbol.name)
-            )
-            memory.send(result, _result_channel(symbol) if is_linked else Unknown())
+        self.calls.enter_from_other_files(function)
 
     def _initialise_local(self, symbol: Symbol, init: Expr) -> None:
         if symbol in self._followed and init.op is not Op.LIST:
@@ -264,100 +247,15 @@ class PointsTo:
         bases = [each.base for each in targets]
         known = [b for b in bases if isinstance(b, Symbol) and b.type.shape is Shape.FUNCTION]
         self.callees[call] = known
-        result = NOWHERE
-        for symbol in known:
-            body = self._unit.functions.get(symbol.name)
-            if body:
-                result |= self._enter(body, arguments)
-            elif symbol.name in library.PURE or symbol.name in library.HOOKS:
-                result |= self._library(call, library.plain_name(symbol.name), arguments)
-            if not (body or symbol.name in library.PURE) or symbol.has("__naked"):
-                result |= self._unseen(call, symbol, arguments, types)
+        result = NOWHERE.union(*(self.calls.result(call, s, arguments, types) for s in known))
         if len(known) < len(bases):
             self._open_calls[call] = targets
-            result |= self._unseen(call, None, arguments, types)
+            result |= self.calls.result(call, None, arguments, types)
         return result
 
-    def _enter(self, body: Function, arguments: Sequence[Pointees]) -> Pointees:
-        bound: dict[Base, Pointees] = {}
-        for position, value in enumerate(arguments):
-            formal = Parameter(body, min(position, len(body.parameters)))
-            bound[formal] = bound.get(formal, NOWHERE) | value
-            self.memory.add(formal, self.memory.concrete(value))
 
-        def actual(each: Pointee) -> Pointees:
-            if isinstance(each.base, Parameter):
-                return frozenset(map(each.standing_for, bound.get(each.base, ())))
-            return frozenset({each})
-
-        for place, stored in self.memory.deferred(body):
-            self.memory.store(actual(place), actual(stored))
-        return NOWHERE.union(*map(actual, self.memory.get(body)))
-
-    def _library(self, call: Expr, name: str, arguments: Sequence[Pointees]) -> Pointees:
-        first, second, *_ = *arguments, NOWHERE, NOWHERE
-        if name in library.COPY_MEMORY:
-            self.memory.copy(first, second, call.operands[-1].value)
-        elif name in library.STORE_THE_END:
-            self.memory.store(second, first)
-        elif name == "strtok":
-            self.memory.add(name, self.memory.concrete(first))
-            if call.operands[1].value == 0:  # it goes on with the string that it had
-                first = self.memory.get(name)
-            self.arguments[call] = [first, second]
-            return first
-        if name in library.ALLOCATE:
-            allocated = frozenset({Pointee(call)})
-            self.memory.copy(allocated, first if name == "realloc" else NOWHERE, None)
-            return allocated
-        return first if call.type.shape is Shape.POINTER else NOWHERE
-
-    def _unseen(
-        self, call: Expr, symbol: Symbol | None, values: Sequence[Pointees], types: Sequence[Type]
-    ) -> Pointees:
-        memory, name = self.memory, symbol.name if symbol else ""
-        if name in library.HOOKS:
-            return NOWHERE
-        if name in library.CALL_BACK:
-            *data, comparers = values
-            for comparer in self.functions_in(comparers):
-                self._enter(comparer, [data[0], data[name == "bsearch"]])
-            return data[1] if name == "bsearch" else NOWHERE
-        called = symbol.type if symbol else signature(call.operands[0])
-        for position, (value, own) in enumerate(zip(values, types, strict=False)):
-            position, given = (
-                min(position, len(called.parameters or values)),
-                call.operands[position + 1],
-            )
-            channel = (
-                _argument_channel(symbol, position)
-                if symbol
-                else _callback_channel(called, position)
-            )
-            if not given.type.is_arithmetic:
-                is_copied = given.type.shape is Shape.RECORD
-                memory.send(value, channel, writable=not (is_copied or own.inner.const))
-
-        def handed_back(wanted: Type) -> Pointees:
-            given = zip(values, types, strict=False)
-            return guessed(
-                each for value, own in given if _are_alike(own, wanted) for each in value
-            )
-
-        for value, own in zip(values, types, strict=False):
-            is_filled = own.shape is Shape.POINTER and not own.inner.const
-            for offset, part in parts_of(own.inner) if is_filled else ():
-                kept = frozenset(
-                    each
-                    for each in memory.concrete(handed_back(part) - guessed(value))
-                    if each.space
-                )
-                memory.store(frozenset(place.plus(offset) for place in value), kept)
-        for callback in self.functions_in(NOWHERE.union(*values)):
-            self._enter(callback, [handed_back(each.type) for each in callback.parameters])
-        if call.type.is_arithmetic:
-            return NOWHERE
-        return handed_back(call.type) | {Pointee(_result_channel(symbol) if symbol else Unknown())}
+def _whole(symbol: Symbol) -> Pointees:
+    return frozenset({Pointee(symbol, 0, symbol.type.space)})
 
 
 def _stepped(value: Pointees, pointer: Expr) -> Pointees:
@@ -380,31 +278,7 @@ def _container_of(node: Expr) -> Expr | None:
     return cast.operands[0] if is_alike and not _is_to_bytes(given) else None
 
 
-def _whole(symbol: Symbol) -> Pointees:
-    return frozenset({Pointee(symbol, 0, symbol.type.space)})
-
-
-def _argument_channel(function: Symbol, position: int) -> Unknown:
-    return Unknown(f"argument_{position + 1}_of_{function.name}", lent_to=function.name)
-
-
-def _callback_channel(function: Type, position: int, name: str = "a pointer") -> Unknown:
-    channel = f"argument_{position + 1}_of_{len(function.parameters or ())}_of_a_callback"
-    return Unknown(channel, lent_to=name, is_shared=True)
-
-
-def _result_channel(function: Symbol) -> Unknown:
-    return Unknown(f"result_of_{function.name}", returned_by=function.name)
-
-
 def _is_to_bytes(pointer: Type) -> bool:
     """Such a pointer may step through any part of an object."""
     inner = pointer.inner
     return pointer.shape is Shape.POINTER and inner.shape is Shape.INTEGER and inner.size == 1
-
-
-def _are_alike(one: Type, other: Type) -> bool:
-    ends = one.inner, other.inner
-    if not one.shape is other.shape is Shape.POINTER:
-        return False
-    return Shape.VOID in (end.shape for end in ends) or len({(e.size, e.tag) for e in ends}) == 1

@@ -34,6 +34,11 @@ Events = frozenset[Event]  # after a node; ENTRY among them stands for all that 
 NOTHING = frozenset({ENTRY})
 
 
+def accessed(events: Events) -> set[Bank]:
+    """The banks that an access has left in force, on some path."""
+    return {event.bank for event in events if event.bank and event.cause is Cause.ACCESS}
+
+
 class SourceBanks:
     """`before` has the events that may reach each node of `watched`, once its operands have run.
 

@@ -82,7 +82,7 @@ def check_callbacks(calls: Calls) -> Iterator[Notice]:
         name = call.callee.name if call.callee and not unit.callee(call) else ""
         called = [unit.functions.get(library.HOOKS.get(name, ""))]
         for value in accesses.points_to.arguments[call] if name else ():
-            called += accesses.points_to.functions_in(value)
+            called += accesses.points_to.calls.functions_in(value)
         for function in filter(None, called):
             if others := sorted(
                 b for b in calls.summaries[function].needs if not agree([*banks, b])

@@ -1,0 +1,197 @@
+"""The abstract memory of the points-to analysis: the pointers that each object may hold."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
+
+from sdcc_pcsp.analysis.pointees import (
+    NOWHERE,
+    Base,
+    Parameter,
+    Pointee,
+    Pointees,
+    Provenance,
+    Unknown,
+)
+from sdcc_pcsp.frontend.tree import Function, Storage, Symbol
+from sdcc_pcsp.frontend.types import Shape, Space, parts_of
+
+
+class Sent(NamedTuple):
+    """A plain pointer into a bank, on its way to other files."""
+
+    to: Unknown
+    space: Space
+    provenance: Provenance
+
+
+class Memory:
+    """Sets that only grow. Whoever reads one is put in `stale` when it does."""
+
+    def __init__(self) -> None:
+        self.reader: Function | None = None
+        self.stale: dict[Function | None, None] = {}
+        self.sent: set[Sent] = set()
+        self.forwarded: set[str] = set()  # the channels whose pointers go on to other files
+        self._sets: dict[Hashable, Pointees] = {}
+        self._cells: dict[Base, dict[int | None, Pointees]] = defaultdict(dict)
+        self._deferred: dict[Function, dict[tuple[Pointee, Pointee], None]] = defaultdict(dict)
+        self._escaped: dict[Base, tuple[Unknown, int | None]] = {}
+        self._readers: dict[Hashable, dict[Function | None, None]] = defaultdict(dict)
+
+    def get(self, key: Hashable) -> Pointees:
+        """A set that is no part of an object: arguments, results, the value of a definition."""
+        self._readers["set", key][self.reader] = None
+        return self._sets.get(key, NOWHERE)
+
+    def add(self, key: Hashable, pointees: Pointees) -> None:
+        if not pointees <= (known := self._sets.get(key, NOWHERE)):
+            self._sets[key] = known | pointees
+            self.stale |= self._readers["set", key]
+
+    def concrete(self, pointees: Pointees) -> Pointees:
+        """With all the arguments of each parameter in its place."""
+        if not any(isinstance(each.base, Parameter) for each in pointees):
+            return pointees
+        found: set[Pointee] = set()
+        for each in pointees:
+            if isinstance(each.base, Parameter):
+                found.update(map(each.standing_for, self.get(each.base)))
+            else:
+                found.add(each)
+        return frozenset(found)
+
+    def load(self, places: Pointees, *, is_pointer: bool) -> Pointees:
+        found = NOWHERE
+        for place in self.concrete(places):
+            for offset, held in self._read(place.base):
+                if None in (offset, place.offset) or offset == place.offset:
+                    is_own = self._is_own(place.base) and place in places
+                    found |= held if is_own else self.concrete(held)
+            if is_pointer and (writer := self._other_writer(place)):
+                found |= {Pointee(replace(writer, beside=_space_of(place)))}
+        return found
+
+    def store(self, places: Pointees, value: Pointees) -> None:
+        """A parameter that is stored through a parameter waits for each call: see `deferred`."""
+        through, passed = _parameters_in(places), _parameters_in(value)
+        if self.reader and through and passed:
+            pairs = dict.fromkeys(product(through, passed))
+            if not pairs.keys() <= self._deferred[self.reader].keys():
+                self._deferred[self.reader] |= pairs
+                self.stale |= self._readers["set", self.reader]
+            self.store(through, value - passed)
+            places -= through
+        for place in self.concrete(places) if value else ():
+            base = place.base
+            held = value if self._is_own(base) and place in places else self.concrete(value)
+            if outside := self._outside(place, storing=True):
+                self.send(held, outside)
+            known = self._cells[base].get(place.offset, NOWHERE)
+            if not (held <= known or (isinstance(base, Unknown) and not base.has_parts)):
+                self._cells[base][place.offset] = known | held
+                self.stale |= self._readers[base]
+
+    def deferred(self, function: Function) -> list[tuple[Pointee, Pointee]]:
+        """Each place and value, in terms of its parameters, of the stores that a call makes."""
+        self._readers["set", function][self.reader] = None
+        return list(self._deferred[function])
+
+    def copy(
+        self,
+        to: Pointees,
+        origins: Pointees,
+        size: int | None,
+        pointers: Sequence[int | None] = (None,),
+    ) -> None:
+        """`pointers` are the offsets at which what is copied may hold one."""
+        for origin in self.concrete(origins):
+            for offset, held in self._read(origin.base):
+                distance = _distance(origin.offset, offset)
+                if distance is None or 0 <= distance < (size or distance + 1):
+                    is_own = self._is_own(origin.base) and origin in origins
+                    places = frozenset(place.plus(distance) for place in to)
+                    self.store(places, held if is_own else self.concrete(held))
+            for distance in pointers if self._other_writer(origin) else ():
+                writer = self._other_writer(origin.plus(distance)) or Unknown()
+                unknown = Pointee(replace(writer, beside=_space_of(origin)))
+                self.store(frozenset(p.plus(distance) for p in to), frozenset({unknown}))
+
+    def send(self, pointees: Pointees, to: Unknown, *, writable: bool = True) -> None:
+        """Hand pointers to code that we cannot see, and with them all that they lead to."""
+        pending = [(each, to) for each in self.concrete(pointees)]
+        seen = set(pending)
+        for each, receiver in pending:
+            if each.space and receiver.channel and each.provenance is not Provenance.GUESSED:
+                provenance = Provenance.CAST if each.is_typed else each.provenance
+                self.sent.add(Sent(receiver, each.space, provenance))
+            if not (each.space or each.is_typed):
+                self.forwarded.update(self._channels_in(each))
+            if (writable or receiver is not to) and each.base not in self._escaped:
+                self._escaped[each.base] = receiver, each.offset
+                self.stale |= self._readers[each.base]
+            held = {
+                (inner, receiver.at(_distance(each.offset, offset)))
+                for offset, pointees in self._read(each.base)
+                for inner in self.concrete(pointees)
+            } - seen
+            seen |= held
+            pending += held
+
+    def contents(self, places: Iterable[Pointee]) -> Pointees:
+        """The pointers that are anywhere in these objects."""
+        held = (pointees for place in places for _, pointees in self._read(place.base))
+        return self.concrete(NOWHERE.union(*held))
+
+    def _channels_in(self, pointee: Pointee) -> list[str]:
+        """Its own, or those of the pointers that other files may have stored in its object."""
+        base = pointee.base
+        if isinstance(base, Unknown):
+            return [base.channel] * bool(base.channel)
+        if not isinstance(base, Symbol) or base.storage is not Storage.EXTERN:
+            return []
+        pointers = (n for n, part in parts_of(base.type) if part.shape is Shape.POINTER)
+        writers = (self._other_writer(Pointee(base, offset)) for offset in pointers)
+        return [writer.channel for writer in writers if writer]
+
+    def _read(self, base: Base) -> list[tuple[int | None, Pointees]]:
+        self._readers[base][self.reader] = None
+        return list(self._cells[base].items())
+
+    def _is_own(self, base: Base) -> bool:
+        """Whether it lives no longer than the parameters of the function that is being read."""
+        if isinstance(base, Symbol) and self.reader:
+            return base.storage is Storage.AUTO and base.owner == self.reader.name
+        return base is self.reader
+
+    def _outside(self, place: Pointee, *, storing: bool) -> Unknown | None:
+        """How other files reach a place, if they can."""
+        base = place.base
+        if isinstance(base, Unknown):
+            return base.at(place.offset, back=storing)
+        if isinstance(base, Symbol) and base.storage is Storage.EXTERN:
+            whole = Unknown(base.name)
+            return whole if base.type.is_scalar else whole.at(place.offset)
+        if base in self._escaped:
+            receiver, start = self._escaped[base]
+            return receiver.at(_distance(start, place.offset), back=not storing)
+        return None
+
+    def _other_writer(self, place: Pointee) -> Unknown | None:
+        base = place.base
+        is_constant = isinstance(base, Symbol) and base.defined and base.type.const
+        return None if is_constant else self._outside(place, storing=False)
+
+
+def _parameters_in(pointees: Pointees) -> Pointees:
+    return frozenset(each for each in pointees if isinstance(each.base, Parameter))
+
+
+def _space_of(place: Pointee) -> Space | None:
+    return place.space or (place.base.beside if isinstance(place.base, Unknown) else None)
+
+
+def _distance(start: int | None, end: int | None) -> int | None:
+    return None if start is None or end is None else end - start

@@ -1,0 +1,148 @@
+"""What calls do to pointers: calls within the file, of the C library, and between files."""
+
+from collections.abc import Sequence
+
+from sdcc_pcsp.analysis import library
+from sdcc_pcsp.analysis.pointees import (
+    NOWHERE,
+    Base,
+    Parameter,
+    Pointee,
+    Pointees,
+    Unknown,
+    guessed,
+)
+from sdcc_pcsp.analysis.pointer_memory import Memory
+from sdcc_pcsp.frontend.expressions import signature
+from sdcc_pcsp.frontend.tree import Expr, Function, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.types import UNKNOWN, Shape, Type, parts_of
+
+
+class CallModel:
+    def __init__(self, unit: Unit, memory: Memory) -> None:
+        self._unit, self._memory = unit, memory
+
+    def result(
+        self, call: Expr, callee: Symbol | None, arguments: list[Pointees], types: Sequence[Type]
+    ) -> Pointees:
+        """Makes a call, of an unknown function if `callee` is None. `types` are the arguments'."""
+        name = callee.name if callee else ""
+        if callee and (body := self._unit.functions.get(name)):
+            result = self._enter(body, arguments)
+            is_seen = not callee.has("__naked")
+            return result if is_seen else result | self._unseen(call, callee, arguments, types)
+        if name in library.CALL_BACK and arguments[2:]:
+            *data, comparers = arguments
+            for comparer in self.functions_in(comparers):
+                self._enter(comparer, [data[0], data[name == "bsearch"]])
+            return data[1] if name == "bsearch" else NOWHERE
+        if name in library.PURE or name in library.HOOKS:
+            return self._library(call, library.plain_name(name), arguments)
+        return self._unseen(call, callee, arguments, types)
+
+    def enter_from_other_files(self, function: Function) -> None:
+        symbol, arguments = function.symbol, []
+        if symbol.is_private:
+            return
+        is_linked = symbol.storage is Storage.EXTERN
+        for position, own in enumerate([*(each.type for each in function.parameters), UNKNOWN]):
+            given = [_argument_channel(symbol, position)] * is_linked
+            given += [_callback_channel(symbol.type, position, symbol.name)] * symbol.address_taken
+            arguments.append(NOWHERE if own.is_arithmetic else frozenset(map(Pointee, given)))
+        # A caller that gets its own argument back has its own guess at that.
+        result = frozenset(
+            each
+            for each in self._enter(function, arguments)
+            if not (isinstance(each.base, Unknown) and each.base.lent_to == symbol.name)
+        )
+        self._memory.send(result, _result_channel(symbol) if is_linked else Unknown())
+
+    def functions_in(self, pointees: Pointees) -> list[Function]:
+        """Those of this file."""
+        bases = {each.base for each in self._memory.concrete(pointees)}
+        bodies = (self._unit.functions.get(b.name) for b in bases if isinstance(b, Symbol))
+        return sorted((f for f in bodies if f and f.symbol in bases), key=lambda f: f.first)
+
+    def _enter(self, body: Function, arguments: Sequence[Pointees]) -> Pointees:
+        memory, bound = self._memory, dict[Base, Pointees]()
+        for position, value in enumerate(arguments):
+            formal = Parameter(body, min(position, len(body.parameters)))
+            bound[formal] = bound.get(formal, NOWHERE) | value
+            memory.add(formal, memory.concrete(value))
+
+        def actual(each: Pointee) -> Pointees:
+            if isinstance(each.base, Parameter):
+                return frozenset(map(each.standing_for, bound.get(each.base, ())))
+            return frozenset({each})
+
+        for place, stored in memory.deferred(body):
+            memory.store(actual(place), actual(stored))
+        return NOWHERE.union(*map(actual, memory.get(body)))
+
+    def _library(self, call: Expr, name: str, arguments: list[Pointees]) -> Pointees:
+        memory = self._memory
+        first, second, *_ = *arguments, NOWHERE, NOWHERE
+        if name in library.COPY_MEMORY:
+            memory.copy(first, second, call.operands[-1].value)
+        elif name in library.STORE_THE_END:
+            memory.store(second, first)
+        elif name == "strtok" and arguments:
+            memory.add(name, memory.concrete(first))
+            if call.operands[1].value == 0:  # it goes on with the string that it had
+                first = arguments[0] = memory.get(name)
+        if name in library.ALLOCATE:
+            allocated = frozenset({Pointee(call)})
+            memory.copy(allocated, first if name == "realloc" else NOWHERE, None)
+            return allocated
+        return first if call.type.shape is Shape.POINTER else NOWHERE
+
+    def _unseen(
+        self, call: Expr, callee: Symbol | None, values: Sequence[Pointees], types: Sequence[Type]
+    ) -> Pointees:
+        """It may hand an argument back: as its result, to a callback, or in another argument."""
+        memory, given = self._memory, list(zip(values, types, strict=False))
+        called = callee.type if callee else signature(call.operands[0])
+
+        def handed_back(wanted: Type) -> Pointees:
+            return guessed(p for value, own in given if _are_alike(own, wanted) for p in value)
+
+        for number, (value, own) in enumerate(given):
+            position = min(number, len(called.parameters or values))
+            if (passed := call.operands[number + 1].type).is_arithmetic:
+                continue
+            is_writable = passed.shape is not Shape.RECORD and not own.inner.const
+            to = (
+                _argument_channel(callee, position)
+                if callee
+                else _callback_channel(called, position)
+            )
+            memory.send(value, to, writable=is_writable)
+            for offset, part in parts_of(own.inner) if is_writable else ():
+                kept = memory.concrete(handed_back(part) - guessed(value))
+                places = frozenset(place.plus(offset) for place in value)
+                memory.store(places, frozenset(each for each in kept if each.space))
+        for callback in self.functions_in(NOWHERE.union(*values)):
+            self._enter(callback, [handed_back(each.type) for each in callback.parameters])
+        if call.type.is_arithmetic:
+            return NOWHERE
+        return handed_back(call.type) | {Pointee(_result_channel(callee) if callee else Unknown())}
+
+
+def _argument_channel(function: Symbol, position: int) -> Unknown:
+    return Unknown(f"argument_{position + 1}_of_{function.name}", lent_to=function.name)
+
+
+def _callback_channel(function: Type, position: int, name: str = "a pointer") -> Unknown:
+    channel = f"argument_{position + 1}_of_{len(function.parameters or ())}_of_a_callback"
+    return Unknown(channel, lent_to=name, is_shared=True)
+
+
+def _result_channel(function: Symbol) -> Unknown:
+    return Unknown(f"result_of_{function.name}", returned_by=function.name)
+
+
+def _are_alike(one: Type, other: Type) -> bool:
+    if not one.shape is other.shape is Shape.POINTER:
+        return False
+    ends = one.inner, other.inner
+    return Shape.VOID in (end.shape for end in ends) or len({(e.size, e.tag) for e in ends}) == 1
