@@ -53,7 +53,7 @@ class Accesses:
         self.code = code = CodeBanks(unit, target, spaces, earlier.keepers)
         self.shadows = shadows = Shadows(unit, spaces)
         self.points_to = points_to = PointsTo(unit, graph_of)
-        self.origins = Origins(unit, spaces, points_to, code.constants)
+        self.origins = Origins(unit, spaces, points_to, code)
         uses = [use for f in unit.functions.values() for use in find_uses(f, unit, points_to)]
         self.events = {
             name: WindowEvents(

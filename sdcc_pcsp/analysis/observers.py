@@ -1,7 +1,8 @@
 """The named objects through which a program can tell the bank, or let an interrupt change it."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
 
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.frontend.lvalues import Register, is_device, register_of, root_of
@@ -38,8 +39,6 @@ class Shadows:
         }
         updates = (node for node in unit.nodes() if node.op in STORES and node.text != "=")
         counters = {node.operands[0].symbol for node in updates} - to_devices - {None}
-        self.saves: set[Expr] = set()  # the loads that may copy the bank's number
-        self.restores: set[Expr] = set()  # the stores that may put it back
         self.getters = {  # the calls of other files' functions that sound as if they return it
             call
             for function in copies
@@ -47,16 +46,16 @@ class Shadows:
             if call.callee and _is_small(call.type) and not unit.callee(call)
             if _SOUNDS_LIKE_A_SHADOW.search(call.callee.name)
         }
-        for function, own in copies.items():
-            loads = [
-                (target, load)
-                for target, load in own
-                if self.is_named(load.operands[0])
-                or is_device(load.operands[0])
-                or (self._may_be(load.operands[0]) and load.operands[0].symbol not in counters)
-            ]
-            self.saves.update(load for _, load in loads)
-            self.restores.update(_restores(function, loads))
+        saves = [
+            (target, load)
+            for own in copies.values()
+            for target, load in own
+            if self.is_named(load.operands[0])
+            or is_device(load.operands[0])
+            or (self._may_be(load.operands[0]) and load.operands[0].symbol not in counters)
+        ]
+        self.saves = {load for _, load in saves}  # the loads that may copy the bank's number
+        self.restores = set(_restores(unit, saves, self.getters))  # the stores that may put it back
 
     @property
     def copied(self) -> set[str]:
@@ -94,39 +93,70 @@ def _is_small(own: Type) -> bool:
 
 
 def _copies(function: Function) -> Iterator[tuple[Symbol | Expr | None, Expr]]:
-    """Each load whose value is kept outside the banks, with the variable or lvalue it goes to."""
+    """Each load whose value is kept outside the banks, with where it goes."""
+    return ((target, load) for target, value in _given(function) for load in _loads_in(value))
+
+
+def _given(function: Function) -> list[tuple[Symbol | Expr | None, Expr]]:
+    """Values, each with its variable or lvalue: the function for a result, None for an argument."""
     values: list[tuple[Symbol | Expr | None, Expr]] = []
     values += [(d.symbol, d.init) for d in function.declarators if d.init]
-    values += [(None, s.expr) for s in function.statements if s.kind is Kind.RETURN and s.expr]
+    returns = (s.expr for s in function.statements if s.kind is Kind.RETURN)
+    values += [(function.symbol, expr) for expr in returns if expr]
     for node in function.nodes:
         if node.op is Op.ASSIGN and node.text == "=" and not node.operands[0].type.space:
             values.append((node.operands[0].symbol or node.operands[0], node.operands[1]))
             values += [(node.operands[0], node.operands[1])] * is_device(node.operands[0])
         elif node.op is Op.CALL:
             values += [(None, argument) for argument in node.operands[1:]]
-    for target, value in values:
-        yield from ((target, load) for load in _loads_in(value))
+    return values
 
 
-def _loads_in(value: Expr) -> Iterator[Expr]:
+def _loads_in(value: Expr, ops: tuple[Op, ...] = (Op.LOAD,)) -> Iterator[Expr]:
     """Those that it is a copy of, but for masks and shifts."""
-    if value.op is Op.LOAD:
+    if value.op in ops:
         yield value
     elif value.op in (Op.CAST, Op.LIST, Op.CONDITIONAL, Op.COMMA) or (
         value.op is Op.BINARY and value.text in ("&", "|", ">>", "<<")
     ):
         for operand in value.operands[value.op is Op.CONDITIONAL :]:
-            yield from _loads_in(operand)
+            yield from _loads_in(operand, ops)
 
 
-def _restores(function: Function, saves: list[tuple[Symbol | Expr | None, Expr]]) -> Iterator[Expr]:
+def _restores(
+    unit: Unit, saves: list[tuple[Symbol | Expr | None, Expr]], getters: set[Expr]
+) -> Iterator[Expr]:
     """That is how firmware puts a bank back by hand, whatever the register is called."""
-    saved = {(target, register_of(load.operands[0])) for target, load in saves if target}
-    for node in function.nodes if saved else ():
+    holds: dict[Hashable, set[Register | None]] = defaultdict(set)  # None is for any register
+    for target, load in saves:
+        register = register_of(load.operands[0])
+        if target and register is not None and not (isinstance(target, Expr) and is_device(target)):
+            holds[_holder(target)].add(register)
+    for call in getters:
+        holds[call.callee].add(None)
+
+    def held_in(value: Expr) -> set[Register | None]:
+        parts = (n.callee or _holder(n.operands[0]) for n in _loads_in(value, (Op.LOAD, Op.CALL)))
+        return {register for part in parts for register in holds.get(part, ())}
+
+    given = [pair for function in unit.functions.values() if holds for pair in _given(function)]
+    for target, value in given:
+        if target and any(call.callee in holds for call in _loads_in(value, (Op.CALL,))):
+            holds[_holder(target)] |= held_in(value)
+    for node in unit.nodes() if holds else ():
         if node.op is Op.ASSIGN and (register := register_of(node.operands[0])) is not None:
-            locals_ = (load.operands[0].symbol for load in _loads_in(node.operands[1]))
-            if any((local, register) in saved for local in locals_):
+            held = held_in(node.operands[1])
+            if register in held or (None in held and is_device(node.operands[0])):
                 yield node
+
+
+def _holder(place: Symbol | Expr) -> Hashable:
+    """A variable or a function; or a member, of whichever struct."""
+    if isinstance(place, Symbol):
+        return place
+    if place.op is Op.MEMBER:
+        return place.operands[0].type.tag, place.text
+    return root_of(place).symbol or place
 
 
 def is_special_register(lvalue: Expr, target: Target) -> bool:

@@ -64,18 +64,7 @@ class PointerBanks:
     def _may_matter(self, use: Use) -> bool:
         pointees = self._memory.concrete(use.indirect.union(*use.pointers.values()))
         channels = (each.base.channel for each in pointees if isinstance(each.base, Unknown))
-        banks = self._origins.by_bank(pointees, self._window) or self._beside(use, pointees)
-        return any(channels) or bool(banks)
-
-    def _beside(self, use: Use, pointees: Pointees) -> set[Bank]:
-        """Where code banks are put back, none stays in force for a pointer that we cannot follow.
-
-        One that was read from a bank is taken to lead into the same.
-        """
-        if use.function not in self.events.serving_banks:
-            return set()
-        pointees |= self.events.points_to.other_targets(use.node)
-        return self._origins.beside(pointees, self._window) & self.events.code.banks
+        return any(channels) or bool(self._origins.by_bank(pointees, self._window))
 
     def _written_in_place(self, use: Use) -> Bank | None:
         """An address that becomes plain in the call itself holds its bank through the call."""
@@ -134,8 +123,6 @@ class PointerBanks:
                 is_direct = bool(self._origins.by_bank(pointees, self._window))
                 if is_direct and accessed(events) - guessed.keys():
                     self.notices.append(self._say.guess(use, guessed))
-            elif len(beside := self._beside(use, pointees)) == 1 and not by_hand:
-                self._need(use.function, use.node, *beside)
             elif guessed:
                 self.unchecked.add(use.function)
         elif use.node in self.needs and len(banks) == 1:
@@ -160,9 +147,7 @@ class PointerBanks:
         if function in self.events.serving_banks and bank in self.events.code.banks:
             possible = []  # the bank is put back after each of them
         elif not _were_cast(banks):  # then it is served as a name is, after any other call
-            possible = [
-                node for node in possible if node.op in STORES or sounds_like_a_select(node)
-            ]
+            possible = list(filter(_is_plainly_meant, possible))
         for node in possible:
             displaced = accessed(self._source.before(node)) - {bank}
             is_safe = node.op in STORES and is_special_register(node.operands[0], target)
@@ -242,3 +227,7 @@ class PointerBanks:
 
 def _were_cast(banks: Banks) -> bool:
     return all(any(p.provenance is Provenance.CAST for p in own) for own in banks.values())
+
+
+def _is_plainly_meant(select: Expr) -> bool:
+    return sounds_like_a_select(select.callee.name) if select.callee else select.op in STORES

@@ -71,7 +71,7 @@ class Memory:
                     is_own = self._is_own(place.base) and place in places
                     found |= held if is_own else self.concrete(held)
             if is_pointer and (writer := self._other_writer(place)):
-                found |= {Pointee(replace(writer, beside=_space_of(place)))}
+                found |= {_read_from(place, writer)}
         return found
 
     def store(self, places: Pointees, value: Pointees) -> None:
@@ -116,7 +116,7 @@ class Memory:
                     self.store(places, held if is_own else self.concrete(held))
             for distance in pointers if self._other_writer(origin) else ():
                 writer = self._other_writer(origin.plus(distance)) or Unknown()
-                unknown = Pointee(replace(writer, beside=_space_of(origin)))
+                unknown = _read_from(origin, writer)
                 self.store(frozenset(p.plus(distance) for p in to), frozenset({unknown}))
 
     def send(self, pointees: Pointees, to: Unknown, *, writable: bool = True) -> None:
@@ -189,8 +189,11 @@ def _parameters_in(pointees: Pointees) -> Pointees:
     return frozenset(each for each in pointees if isinstance(each.base, Parameter))
 
 
-def _space_of(place: Pointee) -> Space | None:
-    return place.space or (place.base.beside if isinstance(place.base, Unknown) else None)
+def _read_from(place: Pointee, writer: Unknown) -> Pointee:
+    """Where it is taken to lead into the bank of its place, that is no surer than a cast."""
+    beside = place.space or (place.base.beside if isinstance(place.base, Unknown) else None)
+    provenance = Provenance.CAST if beside else Provenance.IMPLICIT
+    return Pointee(replace(writer, beside=beside), provenance=provenance)
 
 
 def _distance(start: int | None, end: int | None) -> int | None:

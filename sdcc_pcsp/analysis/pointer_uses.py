@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis import library
-from sdcc_pcsp.analysis.code_banks import COMMON
+from sdcc_pcsp.analysis.code_banks import COMMON, CodeBanks
 from sdcc_pcsp.analysis.pointees import NOWHERE, Pointee, Pointees, Provenance, Unknown
 from sdcc_pcsp.analysis.points_to import PointsTo
 from sdcc_pcsp.analysis.spaces import AddressSpaces
@@ -26,6 +26,7 @@ class Use(NamedTuple):
     node: Expr
     pointers: dict[int, Pointees]  # by argument; an access has one
     # What a callee could reach in other ways: addresses as numbers, and pointers in its objects.
+    # The pointer that it is called through is among them.
     indirect: Pointees = NOWHERE
 
 
@@ -42,7 +43,7 @@ def find_uses(function: Function, unit: Unit, points_to: PointsTo) -> Iterator[U
         elif node.op is Op.CALL and (
             any(values := points_to.arguments[node]) or points_to.may_call_others(node)
         ):
-            pointers, indirect = dict[int, Pointees](), NOWHERE
+            pointers, indirect = dict[int, Pointees](), points_to.other_targets(node)
             name = node.callee.name if node.callee and not unit.callee(node) else ""
             is_shallow = library.is_known(name) and name not in library.TAKE_VA_LIST
             for position, argument in enumerate(node.operands[1:]):
@@ -68,18 +69,23 @@ class Origins:
     """Names the banks behind pointers, for the analysis and for its messages.
 
     `resident` is the bank that holds the file's own constants, if that can be switched out.
+    Code banks are put back, so none stays in force for a pointer that we cannot follow. One that
+    was read from such a bank is taken to lead into the same.
     """
 
     def __init__(
-        self, unit: Unit, spaces: AddressSpaces, points_to: PointsTo, resident: Bank | None
+        self, unit: Unit, spaces: AddressSpaces, points_to: PointsTo, code: CodeBanks
     ) -> None:
         self._unit, self._spaces, self._points_to = unit, spaces, points_to
-        self.resident = resident
+        self.resident, self._code_banks = code.constants, code.banks
 
     def bank_of(self, pointee: Pointee) -> Bank | None:
         if pointee.space:
             return self._spaces.bank_of(pointee.space)
         base = pointee.base
+        if isinstance(base, Unknown):
+            beside = self._spaces.bank_of(base.beside)
+            return beside if beside in self._code_banks else None
         if isinstance(base, Symbol):
             is_own = base.defined and is_constant(base) and not base.name.startswith(COMMON)
             return self.resident if is_own else None
@@ -99,12 +105,6 @@ class Origins:
             for bank, own in self.by_bank(pointees, window).items()
         }
         return {bank: own for bank, own in found.items() if own}
-
-    def beside(self, pointees: Pointees, window: str) -> set[Bank]:
-        """The banks of the objects that unknown pointers among them were read from."""
-        bases = (each.base for each in self._points_to.memory.concrete(pointees) if not each.space)
-        banks = (self._spaces.bank_of(base.beside) for base in bases if isinstance(base, Unknown))
-        return {bank for bank in banks if bank and bank.window == window}
 
     def describe(self, banks: Banks, conjunction: str) -> str:
         """Such as `'a' in bank0 (main.c:3) or 'b' in bank1 (main.c:7)`."""

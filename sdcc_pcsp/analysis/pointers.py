@@ -29,6 +29,9 @@ def _clash(conversion: Conversion) -> tuple[Space | None, Space | None] | None:
     given = value.type
     # Stock lets a bank be added in an assignment, and overlooks the bank of a struct.
     strict = role is Role.ARGUMENT and value.value is None and not _is_in_record(value)
+    if value.op is Op.CONDITIONAL and not given.pointee_space:
+        arms = (arm.type for arm in value.operands[1:])
+        given = next((arm for arm in arms if arm.pointee_space), given)
     while target.shape is given.shape and given.shape in (Shape.POINTER, Shape.ARRAY):
         target, given = target.inner, given.inner
         if target.space != given.space and target.space and (strict or given.space):

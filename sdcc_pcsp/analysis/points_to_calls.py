@@ -83,7 +83,7 @@ class CallModel:
         memory = self._memory
         first, second, *_ = *arguments, NOWHERE, NOWHERE
         if name in library.COPY_MEMORY:
-            memory.copy(first, second, call.operands[-1].value)
+            memory.copy(_in_buffers(first), _in_buffers(second), call.operands[-1].value)
         elif name in library.STORE_THE_END:
             memory.store(second, first)
         elif name == "strtok" and arguments:
@@ -126,6 +126,19 @@ class CallModel:
         if call.type.is_arithmetic:
             return NOWHERE
         return handed_back(call.type) | {Pointee(_result_channel(callee) if callee else Unknown())}
+
+
+def _in_buffers(places: Pointees) -> Pointees:
+    """We do not know which element of an array of bytes a copy begins at."""
+
+    def is_buffer(base: Base) -> bool:
+        return (
+            isinstance(base, Symbol)
+            and base.type.shape is Shape.ARRAY
+            and base.type.inner.size == 1
+        )
+
+    return frozenset(each.plus(None) if is_buffer(each.base) else each for each in places)
 
 
 def _argument_channel(function: Symbol, position: int) -> Unknown:

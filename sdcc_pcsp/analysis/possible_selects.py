@@ -35,15 +35,15 @@ def possible_selects(unit: Unit, spaces: AddressSpaces, target: Target) -> set[E
 
     found = set(filter(stores, unit.nodes()))
     setters = {f for f in unit.functions.values() if _only_does(f, found)}
-    for call in (node for node in unit.nodes() if node.callee):
+    for call, callee in ((node, node.callee) for node in unit.nodes() if node.callee):
         body = unit.callee(call)
-        if body in setters if body else sounds_like_a_select(call):
+        if body in setters if body else sounds_like_a_select(callee.name):
             found.add(call)
     return found
 
 
-def sounds_like_a_select(node: Expr) -> bool:
-    return bool(node.callee and _SOUNDS_LIKE_A_SELECT.fullmatch(node.callee.name))
+def sounds_like_a_select(function: str) -> bool:
+    return bool(_SOUNDS_LIKE_A_SELECT.fullmatch(function))
 
 
 def _is_register(lvalue: Expr) -> bool:

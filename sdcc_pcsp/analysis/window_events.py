@@ -11,7 +11,7 @@ from sdcc_pcsp.analysis.evaluation import GraphOf
 from sdcc_pcsp.analysis.observers import Shadows, enables_interrupts
 from sdcc_pcsp.analysis.pointer_uses import Use
 from sdcc_pcsp.analysis.points_to import PointsTo
-from sdcc_pcsp.analysis.possible_selects import possible_selects
+from sdcc_pcsp.analysis.possible_selects import possible_selects, sounds_like_a_select
 from sdcc_pcsp.analysis.source_banks import (
     ENTRY,
     NOTHING,
@@ -215,4 +215,6 @@ class WindowEvents:
             return NOTHING
         if self._body(symbol):
             return frozenset()
+        if self.holds_code and sounds_like_a_select(name) and "ram" not in name.lower():
+            return _BY_HAND
         return NOTHING if name in library.PURE or name.startswith("__builtin_") else _MAY_CHANGE

@@ -37,7 +37,8 @@ _LEFT_OUT = frozenset(
 )
 
 _OF_MESSAGES = ("--Werror", "--vc")
-_OTHER_EFFORTS = ("5000", "10000", "1000", "300")  # SDCC's default is 3000
+# SDCC's default effort is 3000. Its LOSPRE can lift a load that two branches share above a select.
+_OTHER_WAYS = (*(f"--max-allocs-per-node {n}" for n in (5000, 10000, 1000, 300)), "--nolospre")
 
 # The second pass takes only the short form of a line marker, and would check that the flags
 # after the name nest as #includes do, which they need not in rewritten text.
@@ -159,10 +160,7 @@ def _compile_soundly(
         first = compile_text(toolchain, line, source, text)
     if first.run.status:
         return first
-    others = (
-        parse_command_line([*line.without(()), "--max-allocs-per-node", effort])
-        for effort in _OTHER_EFFORTS
-    )
+    others = (parse_command_line([*line.without(()), *way.split()]) for way in _OTHER_WAYS)
     flawed = []
     for attempt in chain([first], (compile_text(toolchain, o, source, text) for o in others)):
         if attempt.run.status:

@@ -43,7 +43,14 @@ def either(yes: Expr, no: Expr) -> Type:
     first, second = yes.type.inner, no.type.inner
     if second.shape is Shape.VOID:
         first, second = second, first
-    # Two kinds of memory meet in a generic pointer, and a bank with plain memory in the bank.
+    # Two kinds of memory meet in a generic pointer, and a bank and no bank in a plain one.
     memory = first.memory if first.memory == second.memory else ""
     target = first.qualified_like(second)._replace(memory=memory)
+    if not (first.space and second.space):
+        target = _unbanked(target)
     return yes.type._replace(target=target, size=max(yes.type.size, no.type.size))
+
+
+def _unbanked(own: Type) -> Type:
+    inner = _unbanked(own.inner) if own.shape is Shape.ARRAY else own.target
+    return own._replace(space=None, target=inner)

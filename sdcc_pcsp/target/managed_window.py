@@ -52,10 +52,6 @@ class ManagedWindow:
             return bool(self.window.holds) or not self.window.header
         return not self.window.header and not (self._placed and all(map(_is_sfr, self._placed)))
 
-    def has_static_locals(self, function: Function) -> bool:
-        symbol = function.symbol
-        return not (self.target.reentrant or symbol.has("__reentrant") or symbol.type.variadic)
-
     def registers_in(self, function: Function) -> list[str]:
         """The ways in which a function spells the register, where it stores to all of it."""
         stored = (node.operands[0] for node in function.nodes if node.op is Op.ASSIGN)
@@ -145,7 +141,9 @@ class ManagedWindow:
             return False
         if symbol and symbol.storage is Storage.AUTO:
             owner = self.unit.functions.get(symbol.owner or "")
-            return self.layout.holds_locals and (owner is None or self.has_static_locals(owner))
+            return self.layout.holds_locals and (
+                owner is None or self.target.has_static_locals(owner.symbol)
+            )
         if symbol is None or symbol.absolute or not symbol.defined or self.layout.holds_variables:
             return True
         return symbol.type.const or symbol.type.memory == "__code" or bool(symbol.type.space)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from sdcc_pcsp.target.releases import Release
+
+if TYPE_CHECKING:
+    from sdcc_pcsp.frontend.tree import Symbol
 
 
 class Options(NamedTuple):
@@ -76,6 +79,9 @@ class Target(NamedTuple):
     release: Release
     flags: tuple[str, ...]
     from_the_right: bool = False  # see `pipeline.translate`
+
+    def has_static_locals(self, function: Symbol) -> bool:
+        return not (self.reentrant or function.has("__reentrant") or function.type.variadic)
 
 
 def target_for(options: Options) -> Target | None:

@@ -36,6 +36,23 @@ def test_select_stays_below(first):
     assert "s0();x0++;" in loop(first)
 
 
+@pytest.mark.parametrize(
+    ("save", "restore"),
+    [
+        ("was = PORT", "PORT = was"),
+        ("task.bank = PORT", "PORT = task.bank"),
+        ("stack[c++] = PORT", "PORT = stack[--c]"),
+        ("was = now()", "PORT = was"),
+        ("was = get_bank()", "PORT = was"),
+    ],
+)
+def test_bank_is_selected_again_after_a_saved_one_is_put_back(save, restore):
+    code = f"""{DECLARED} static char was, stack[4]; static struct {{ char bank; }} task;
+    static char now(void) {{ return PORT; }}
+    void f(void) {{ {save}; x1 = 1; {restore}; x1++; }}"""
+    assert "s1();x1++;" in written(code)
+
+
 def test_select_stays_inside_a_critical_function():
     code = "static void g(void) __critical { x0++; } void f(void) { while (c--) g(); }"
     assert "__critical{s0();x0++;}" in written(code)

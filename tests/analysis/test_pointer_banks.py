@@ -28,6 +28,12 @@ from tests.translating import selected, translate, written
             "b0 b1 b0",
         ),
         (
+            "void *memcpy(void *, const void *, unsigned); static char wire[8]; void f(void) {"
+            " struct { int n; char *p; } in; char *q = a0; memcpy(wire + 2, &q, 2);"
+            " memcpy(&in, wire, 4); c = *in.p; }",
+            "b0",
+        ),
+        (
             "void later(void (*)(void *), void *); static void g(void *p) { c = *(char *)p; }"
             " void f(void) { later(g, a0); }",
             "b0 b0",
@@ -51,6 +57,14 @@ def test_pointer_into_two_banks_is_an_error_that_names_both():
         translate(code % ("", ""))
     [notice] = translate(code % ("(char *)", "(char *)")).notices
     assert (notice.severity, notice.location.line) == ("warning", 3)
+
+
+def test_conditional_keeps_the_bank_of_its_plain_arm():
+    with pytest.raises(SourceError, match=r"'a0' in b0 .* or 'a1' in b1"):
+        translate("void f(void) { char *p = a0; c = *(p ? p : a1); }")
+    assert (
+        selected("void g(b1 char *); void f(char *p) { c = *(p ? p : a1); g(c ? p : a1); }") == "b1"
+    )
 
 
 def test_call_with_pointers_into_two_banks():

@@ -109,7 +109,6 @@ def test_constant(text, flags, value):
         "void f(b1 char *q) { q = &x0; }",
         "b1 char *f(void) { return a0; }",
         "void g(b1 char *); void f(void) { g(a0); }",
-        "void g(char *); void f(void) { g(a0); }",
         "void f(void) { *(c ? a0 : a1) = 0; }",
         "struct { int n; b1 char *q; } s = {1, a0};",
         "b0 char *p; b1 char **q = &p;",

@@ -12,10 +12,12 @@ from functools import partial
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis.code_banks import COMMON, Keepers
+from sdcc_pcsp.analysis.reentrancy import obstacle_to_reentrancy
 from sdcc_pcsp.emit.c import guards
 from sdcc_pcsp.emit.c.addresses import address_of, whole
 from sdcc_pcsp.emit.c.declarations import Declarations, tags_of
 from sdcc_pcsp.emit.c.guards import VALUE
+from sdcc_pcsp.emit.c.reentrancy import reentrant_patches
 from sdcc_pcsp.emit.c.routines import Routines
 from sdcc_pcsp.emit.c.text import Patch, Piece, write
 from sdcc_pcsp.emit.handoff import BARRIER
@@ -47,6 +49,9 @@ def through_common_code(
     patches = [patch for function in unit.functions.values() for patch in router.patches(function)]
     for function, restores in plan.guarded.items():
         patches += guards.guard(function, restores, unit, router.declarations)
+    static = (f for f in plan.guarded if target.has_static_locals(f.symbol))
+    movable = [f for f in static if not obstacle_to_reentrancy(f, unit, target)]
+    patches += reentrant_patches(unit.tokens, movable)
     text = write(unit.tokens, router.declarations.patches() + patches) if patches else None
     restoring = frozenset({*router.routines.names, *(function.name for function in plan.guarded)})
     return text, Keepers(restoring, frozenset(plan.unguarded))
@@ -55,6 +60,7 @@ def through_common_code(
 class _Router:
     def __init__(self, unit: Unit, plan: RestorePlan, target: Target) -> None:
         self._unit, self._tokens, self._routed = unit, unit.tokens, plan.routed
+        self._target = target
         self.declarations = Declarations(unit.tokens)
         self.routines = Routines(COMMON, unit.tokens, target, is_near=True)
 
@@ -133,6 +139,11 @@ class _Router:
             [own for own, _ in action.arguments],
         )
         self._require_file_scope(node, routed.function, [result, *given])
+        if result.shape is Shape.RECORD and self._target.family == "mcs51":
+            problem = (
+                f"SDCC cannot return '{self._unit.quote(node)}' from our routine in common code"
+            )
+            raise self._tokens.error(node.first, f"{problem}; assign it in a statement of its own")
         declarator = f"@({', '.join(declare(own, f'${n}') for n, own in enumerate(given))})"
         head, typedef = declare(result, declarator), ""
         if not head.endswith(declarator):

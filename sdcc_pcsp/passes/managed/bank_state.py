@@ -217,6 +217,10 @@ def _kept(function: Function, hand: Handwritten, managed: ManagedWindow) -> str:
         return "it writes the register in several ways, which need not be one place"
     if managed.layout.banks_of(function):
         return "its own code lies in the window"
-    if managed.holds_memory and managed.layout.holds_locals and managed.has_static_locals(function):
+    if (
+        managed.holds_memory
+        and managed.layout.holds_locals
+        and managed.target.has_static_locals(function.symbol)
+    ):
         return "its locals may lie in the window"
     return ""

@@ -9,6 +9,7 @@ from sdcc_pcsp.analysis.code_banks import COMMON, CodeBanks
 from sdcc_pcsp.analysis.pointees import NOWHERE, Pointee, Pointees, Unknown
 from sdcc_pcsp.analysis.pointer_uses import takes_bank
 from sdcc_pcsp.errors import Notice
+from sdcc_pcsp.frontend.lvalues import root_of
 from sdcc_pcsp.frontend.tree import Expr, Function, Op, Storage, Symbol
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.passes.selects.placement import Placement
@@ -33,7 +34,7 @@ class CodeHazards:
         self._check_hand_selects()
         self._check_banked_calls()
         self._check_shared_pointers()
-        self._check_tables()
+        self._check_globals()
 
     def _check_shared_pointers(self) -> None:
         """A file's own constants name no bank, so the link cannot tell that it passes some."""
@@ -52,22 +53,30 @@ class CodeHazards:
                     " its bank, or keep it from other files",
                 )
 
-    def _check_tables(self) -> None:
-        """Other files take a pointer that they read from a code bank to lead into the same."""
+    def _check_globals(self) -> None:
+        """Other files take a pointer that they read from a code bank to lead into the same.
+
+        One that they read elsewhere would have had the bank that we put back.
+        """
         origins, memory = self._accesses.origins, self._events.points_to.memory
-        for symbol in (each.symbol for own in self._unit.statics for each in own.declarators):
-            bank = self._accesses.spaces.bank_of(symbol.type.space)
-            if bank not in self._code.sure or symbol.storage is not Storage.EXTERN:
+        stored = (root_of(n.operands[0]).symbol for n in self._unit.nodes() if n.op is Op.ASSIGN)
+        defined = (each.symbol for own in self._unit.statics for each in own.declarators)
+        for symbol in dict.fromkeys((*defined, *stored)):
+            if symbol is None or symbol.storage is not Storage.EXTERN:
                 continue
             held = frozenset(each for each in memory.contents([Pointee(symbol)]) if not each.space)
-            if bank and (others := origins.by_bank(held, self._window).keys() - {bank}):
-                self._report(
-                    "warning",
-                    symbol.token,
-                    f"'{symbol.name}' is in {bank.name} and points to constants in"
-                    f" {min(others).name}, where other files will not look; define it in a file of"
-                    " its own bank, or of common code",
-                )
+            others = origins.by_bank(held, self._window).keys() & self._code.banks
+            bank = self._accesses.spaces.bank_of(symbol.type.space)
+            if bank and bank in self._code.sure:
+                others = origins.by_bank(held, self._window).keys() - {bank}
+                remedy = "define it in a file of its own bank, or of common code"
+            else:
+                others -= {origins.resident}
+                remedy = "give its type that bank, or make it static"
+            if others:
+                problem = f"'{symbol.name}' points into {min(others).name}"
+                message = f"{problem}, where other files will not look; {remedy}"
+                self._report("warning", symbol.token, message)
 
     def _check_hand_selects(self) -> None:
         code = self._code
@@ -120,9 +129,7 @@ class CodeHazards:
         symbol, result = function.symbol, function.symbol.type.inner
         if symbol.storage is Storage.STATIC or result.shape is not Shape.POINTER:
             return
-        returned = self._accesses.points_to.memory.get(function)
-        beside = sorted(self._accesses.origins.beside(returned, self._window) & self._code.sure)
-        origins = self._describe(returned) or " or ".join(f"data in {b.name}" for b in beside)
+        origins = self._describe(self._accesses.points_to.memory.get(function))
         if origins and not result.pointee_space:
             self._report(
                 "warning",
@@ -188,7 +195,7 @@ class CodeHazards:
         callee = call.callee
         if callee is None:
             targets = self._accesses.points_to.other_targets(call)
-            return bool(self._accesses.origins.beside(targets, self._window))
+            return bool(self._accesses.origins.by_bank(targets, self._window))
         is_placed = callee.has("__nonbanked") or is_banked(callee, self._target)
         if is_placed or self._unit.callee(call) or library.is_known(callee.name):
             return True

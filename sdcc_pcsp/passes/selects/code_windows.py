@@ -12,6 +12,7 @@ from typing import NamedTuple
 from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.analysis.pointer_uses import is_plain_access
+from sdcc_pcsp.analysis.reentrancy import obstacle_to_reentrancy
 from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.lvalues import register_of, root_of
 from sdcc_pcsp.frontend.tree import Expr, Function, Op
@@ -50,7 +51,7 @@ def plan_restores(accesses: Accesses, target: Target) -> RestorePlan:
 
 class _Planner:
     def __init__(self, accesses: Accesses, target: Target, window: str) -> None:
-        self._accesses, self._window = accesses, window
+        self._accesses, self._target, self._window = accesses, target, window
         self._unit, self._code, self._events = accesses.unit, accesses.code, accesses.events[window]
         self._restorer = Restorer(accesses.unit, target, accesses.spaces)
         self._hazards = CodeHazards(accesses, target, window)
@@ -93,8 +94,15 @@ class _Planner:
                     yield node, bank
 
     def _can_guard(self, function: Function) -> bool:
-        """An inline function may end up in the bank of its caller."""
-        symbol = function.symbol
+        """An inline function may end up in the bank of its caller.
+
+        A handler may share the function, so the saved bank goes on the stack, unless the function
+        has static parameters already.
+        """
+        symbol, target = function.symbol, self._target
+        is_shared = target.has_static_locals(symbol) and len(function.parameters) < 2
+        if is_shared and obstacle_to_reentrancy(function, self._unit, target):
+            return False
         if symbol.has("__naked") or symbol.type.inner.shape is Shape.RECORD:
             return False
         return not (symbol.inline and self._window in self._code.resident)
@@ -126,7 +134,7 @@ class _Planner:
             position: bank
             for position, value in enumerate(self._accesses.points_to.arguments[node])
             if node.operands[position + 1].type.shape is Shape.POINTER
-            if bank in (origins.by_bank(value, self._window) or origins.beside(value, self._window))
+            if bank in origins.by_bank(value, self._window)
         }
 
     def _restores(self, function: Function) -> Restores | None:

@@ -96,3 +96,7 @@ def test_code_in_the_window_gets_no_selects(tmp_path):
     assert not warnings(code.replace("A1", "A2"), **options)
     rom = "extern volatile char MAPPER; extern const char A1; char f(void) { return A1; }"
     assert "may switch its own code out" in warnings(rom, **options | {"flags": ON_BOARD})[0][1]
+
+
+def test_a_load_that_sdcc_lifts_above_its_select_is_compiled_another_way():
+    assert measure("z80", [DATA / "shared_load.c"], OURS, ON_BOARD).value == 6

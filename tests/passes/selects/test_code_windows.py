@@ -28,6 +28,7 @@ SILABS = (
     "__sfr __at(0xb1) PSBANK; __sfr __at(0x84) SFRPAGE; char x; void map3(void) __nonbanked;"
     " __addressmod map3 const BANK3; extern BANK3 const __code char table[9]; "
 )
+MAPS = "extern const char *CODE_3 const maps[2];"
 STEP = "void step(char i) __banked { x = table[i]; }"
 
 
@@ -191,11 +192,13 @@ def test_a_model_lifts_the_refusal(tmp_path):
         ("const char *f(void) { return table + table[x]; }", "returns a plain pointer to 'table'"),
         ("void (*f)(const char *) __banked; void g(void) { f(table); }", "runs from a code bank"),
         (
-            "extern const char *CODE_3 const maps[2]; const char *f(void) { return maps[x]; }",
-            "returns a plain pointer to data in CODE_3",
+            f"{MAPS} const char *f(void) {{ return maps[x]; }}",
+            "returns a plain pointer to an object in CODE_3",
         ),
         ("void f(const char *p) { x = *p; } void g(void) { f(table); }", "its own code bank"),
-        ('const char *CODE_3 const names[] = {"a", "b"};', "points to constants in CODE_2"),
+        ('const char *CODE_3 const names[] = {"a", "b"};', "'names' points into CODE_2"),
+        (f"{MAPS} const char *map; void f(void) {{ map = maps[x]; }}", "'map' points into CODE_3"),
+        (f"{MAPS} void f(const char *) __banked; void g(void) {{ f(maps[x]); }}", "runs from"),
     ],
 )
 def test_a_plain_pointer_that_may_miss_its_bank_gets_a_warning(code, message):
@@ -223,6 +226,22 @@ def test_an_unknown_selector_in_banked_code_gets_a_warning():
 )
 def test_what_may_lie_in_the_callers_bank_is_read_under_it(code):
     assert "common" in selecting(code)
+
+
+def test_a_pointer_from_a_table_keeps_its_bank_beside_a_string():
+    code = f"{MAPS} int strcmp(const char *, const char *);"
+    code += ' int f(void) { return strcmp(maps[x], "a"); }'
+    assert len(translate(code, flags="-msm83 -bo2").handoff.selects) == 2
+
+
+def test_a_function_that_sounds_like_a_select_outranks_the_bank_of_a_table():
+    code = f"{MAPS} void set_rom_bank(char);"
+    code += " void main(void) { const char *p = maps[0]; set_rom_bank(x); x = *p; }"
+    assert "set_rom_bank(x);x=*p;" in written(code)
+
+
+def test_a_saved_code_bank_goes_on_the_stack():
+    assert "voidf(void)__reentrant{" in written("void f(void) { x = table[x]; }", SILABS, "-mmcs51")
 
 
 def test_a_banked_function_claims_that_it_reads_no_other_bank():
