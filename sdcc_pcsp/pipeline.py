@@ -107,7 +107,7 @@ def translate_unit(
         _require_kept(linked, calls, verdict, settings)
         switching = _switching(placement, rewritten, linked)
         code, confirmed = erasure.erase(emitted, target, switching, accesses.shadows.copied)
-        facts = _assembly_facts(emitted, assumed, target, accesses, linked, managed)
+        facts = _assembly_facts(emitted, rewritten, assumed, target, accesses, linked, managed)
     handoff = Handoff(
         code,
         rewritten.selects,
@@ -207,6 +207,7 @@ def assumptions(
 
 def _assembly_facts(
     emitted: Unit,
+    rewritten: Rewritten,
     assumed: verify.Assumptions,
     target: Target,
     accesses: Accesses,
@@ -223,6 +224,8 @@ def _assembly_facts(
         },
         keeping={name for name, summary in linked.made.items() if summary.keeps},
         leaving={name: summary.leaves for name, summary in linked.made.items()},
+        shadows=accesses.shadows.copied,
+        inlined={mark.alias for mark in rewritten.selects if mark.stores},
     )
     facts = facts_of(emitted, assumed, target, roles)
     if managed:

@@ -107,6 +107,27 @@ def test_a_build_without_a_guard_is_stopped(guard, port, name):
     assert found == "wrong, stopped" or (found == "right, passed" and not is_needed)
 
 
+@pytest.mark.parametrize("port", [*TARGETS, "sm83"])
+def test_no_select_for_a_plain_pointer_can_be_deleted(port):
+    original = build(port, [CASES / "constructs" / "pointer_holders.c"], [])
+    assert not original.is_stopped()
+    found = {place: m.is_stopped() for place, m in mutants(original, DELETED, Random(1))}
+    assert len(found) > 10 and [place for place in found if not found[place]] == []
+
+
+def test_a_read_of_a_shadow_that_sdcc_moves_is_stopped(tmp_path):
+    (tmp_path / "a.c").write_text(
+        BANKS + "b0 char x; b1 char y; extern char now; void map(char);\n"
+        "void f(void) { char was; x++; was = now; y++; map(was); }\n"
+    )
+    assert not build("hc08", [tmp_path / "a.c"], []).is_stopped()
+    ((assembly, facts),) = build("hc08", [tmp_path / "a.c"], [], "anchors").files
+    is_moved = assembly.index("lda\t_now") > assembly.index("jsr\t_s1")
+    found = ["'now' in f() may hold" in fault.message for fault in check(assembly, facts).faults]
+    assert found == [True] * is_moved
+    assert is_moved or " 4.2." not in call(["sdcc", "--version"], CASES)
+
+
 @pytest.mark.parametrize("port", TARGETS)
 def test_no_select_of_a_managed_window_can_be_deleted(port):
     sources, model = [TESTDATA / "managed" / "ordinary.c"], TESTDATA / "managed" / "board.toml"

@@ -163,16 +163,104 @@ def test_the_type_of_a_pointer_ties_an_access(c, code):
         ("c = *p;", "ld a,(hl)", "stopped"),
         ("while (*p) p++;", "inc hl | ld a,(hl)", "stopped"),
         ("c = *p; p = a1; c = *p;", "ld a,(hl)", "untied"),
-        ("static char *q; c = *p; q = p;", "ld a,(hl)", "untied"),
+        ("char *q = p + 1; c = *q;", "ld a,(hl)", "stopped"),
+        ("static char *q; c = *p; q = p; q = a1; c = *q;", "ld a,(hl)", "untied"),
         ("static char *t[2]; t[c] = p; c = *t[1];", "ld hl,(_g_t_1_1) | ld a,(hl)", "stopped"),
         ("take(p);", "call _take", "stopped"),
-        ("take(p); take(a1);", "call _take", "untied"),
+        ("take(p); take(a1);", "ld hl,(_c) | call _take", "untied"),
+        ("take(p); take(a1);", "ld hl,#_a0 | call _take", "stopped"),
+        ("take(a0); take(a1); take(&c);", "ld hl,#_a0 | call _take", "stopped"),
+        ("take(a0); take(a1); take(&c);", "ld hl,#_c | call _take", "untied"),
+        ("extern char *q; take(a0); take(q);", "ld hl,#_a0 | call _take", "untied"),
     ],
 )
 def test_a_plain_pointer_is_tied_if_it_serves_one_bank(body, code, otherwise):
     c = f"void take(char *); static void g(char *p) {{ x2 = 0; {body} }} void f(void) {{ g(a0); }}"
     assert outcome(f"jp _g | _g: | call _s0 | {code}", c=c) != "stopped"
     assert outcome(f"jp _g | _g: | call _s1 | {code}", c=c) == otherwise
+
+
+@pytest.mark.parametrize(
+    ("body", "otherwise"),
+    [
+        ("c = *s.at;", "stopped"),
+        ("char *q = s.at; c = *q;", "stopped"),
+        ("c = *s.at; t.at = a1; c = *t.at;", "untied"),
+        ("char **q = &s.at; c = *s.at; c = **q;", "untied"),
+    ],
+)
+def test_a_member_is_tied_if_it_serves_one_bank(body, otherwise):
+    c = (
+        "static struct { char n, *at; } s, t; void aim(void) { s.at = a0; }"
+        f" void f(void) {{ {body} }}"
+    )
+    code = "call {} | ld hl,(_s+1) | ld a,(hl)"
+    assert outcome(code.format("_s0"), c=c) != "stopped"
+    assert outcome(code.format("_s1"), c=c) == otherwise
+
+
+@pytest.mark.parametrize(
+    ("body", "between", "otherwise"),
+    [
+        ("char *p; aim(&p); ext(); c = *p;", "call _ext", "stopped"),
+        ("char *p; aim(&p); c = *p;", "pop bc | push de", "untied"),
+        ("{ char *p; aim(&p); c = *p; }", "nop", "untied"),
+        ("char *p, *q; aim(&p); aim(&q); c = *p; q = a1; c = *q;", "nop", "untied"),
+    ],
+)
+def test_a_pointer_in_the_frame_is_found_by_the_call_that_sets_it(body, between, otherwise):
+    c = f"static void aim(char **p) {{ *p = a0; }} void f(void) {{ {body} }}"
+    code = (
+        f"push af | ld hl,#0 | add hl,sp | call _aim | {between} | call {{}} | pop hl | ld a,(hl)"
+    )
+    assert outcome(code.format("_s0"), c=c) != "stopped"
+    assert outcome(code.format("_s1"), c=c) == otherwise
+
+
+def test_an_address_in_the_frame_is_one_byte_on_mcs51():
+    c = (
+        "static void aim(char **p) { *p = a0; }"
+        " void f(void) __reentrant { char *p; aim(&p); c = *p; }"
+    )
+    code = (
+        "mov _bp,sp | inc sp | mov dpl,sp | inc sp | inc sp | mov dph,#0 | lcall _aim | lcall {}"
+        " | pop b | pop dph | pop dpl | lcall __gptrget"
+    )
+    assert [outcome(code.format(s), "-mmcs51", c) for s in ("_s0", "_s1")] == ["passed", "stopped"]
+
+
+def test_a_pointer_in_memory_has_its_high_byte_first_on_hc08():
+    c, code = "b0 char *p; void f(void) {}", "jsr {} | lda _p | psha | pulh | ldx (_p + 1) | lda ,x"
+    assert [outcome(code.format(s), "-mhc08", c) for s in ("_s0", "_s1")] == ["passed", "stopped"]
+
+
+@pytest.mark.parametrize(
+    ("body", "otherwise"), [("return p + 1;", "stopped"), ("p = &c; return p;", "untied")]
+)
+def test_a_helper_returns_into_its_argument(body, otherwise):
+    c = f"static char *g(char *p) {{ {body} }} void f(void) {{ c = *g(a0); c = *g(a1); }}"
+    assert outcome("ld hl,#_a0 | call _g | call _s1 | ld a,(de)", c=c) == otherwise
+
+
+@pytest.mark.parametrize(
+    ("body", "name", "moved"),
+    [
+        ("x0 = 1; t = now; ext(); map(t);", "_ext", True),
+        ("x0 = 1; t = now; x1 = 1; map(t);", "_s1", True),
+        ("x0 = 1; t = now; ext(); map(t);", "_s0", False),
+        ("x0 = 1; if (c) ext(); t = now; map(t);", "_ext", False),
+        ("x0 = 1; t = now; hook(); map(now);", "_ext", False),
+        ("x0 = 1; t = now; ext(); map(get());", "_ext", False),
+        ("char *p = &now; x0 = 1; t = now; ext(); map(*p);", "_ext", False),
+    ],
+)
+def test_a_shadow_is_read_after_the_call_that_it_follows_in_c(body, name, moved):
+    c = (
+        "extern char now; void map(char), (*hook)(void);"
+        f" static inline char get(void) {{ return now; }} void f(void) {{ char t; {body} }}"
+    )
+    faults = verdict(f"call {name} | ld a,(_now)", c=c).faults
+    assert [f"past the call of {name[1:]}()" in each.message for each in faults] == [True] * moved
 
 
 def test_a_search_returns_into_what_it_searched():

@@ -26,6 +26,8 @@ a half of an address in some region, or unknown. Paths join to what they have in
 An access is tied if on every path its address is in one bank. It is confirmed if its window's set
 holds no other. Constants decide branches, since SDCC may keep the outcome of `a && b` in a
 register and so join paths that C keeps apart.
+
+The state also has the function that was called last, by which `shadows` judges a read of a shadow.
 """
 
 from sdcc_pcsp.verify.asm.facts import Facts

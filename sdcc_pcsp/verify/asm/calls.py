@@ -1,15 +1,25 @@
 """What a call does to the banks, the registers and the stack."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 from sdcc_pcsp.verify.asm.banks import Windows
 from sdcc_pcsp.verify.asm.conventions import Byte, Convention, Conventions
-from sdcc_pcsp.verify.asm.facts import Callee, Facts, Parameter, Signature
+from sdcc_pcsp.verify.asm.facts import Callee, Facts, Parameter, Region, Signature, Site
 from sdcc_pcsp.verify.asm.machine import SELECT, Family, Machine
 from sdcc_pcsp.verify.asm.reader import Instruction, Program, is_numbered
-from sdcc_pcsp.verify.asm.values import HIGH, LOW, Address, Value, halves, term_of, whole
+from sdcc_pcsp.verify.asm.values import (
+    FRAME,
+    HIGH,
+    LOW,
+    Address,
+    Value,
+    halves,
+    signed,
+    term_of,
+    whole,
+)
 
 # Routines that call a function whose address is in a pair of registers, or after the call.
 _TRAMPOLINES = {
@@ -18,6 +28,7 @@ _TRAMPOLINES = {
     "__sdcc_call_dptr": ("dpl", "dph"), "__sdcc_banked_call": ("r0", "r1"),
     "___sdcc_bcall": (), "banked_call": (),
 }  # fmt: skip
+_AFTER_ARGUMENTS = 2  # a call of the library counts as an access through each of its first two
 _SAVING, _COPIER = "__pcsp_saving_", "__pcsp_copy_"
 # The library's functions that go through their first arguments at once, with how many those are.
 _MEMORY_FUNCTIONS = {
@@ -104,6 +115,23 @@ class Calls:
             m.set(register, half)
         return not (callee and callee.noreturn)
 
+    def match(self, m: Machine, label: str, sites: Sequence[Site]) -> None:
+        """Apply what holds for all of the calls in the C that this one may be."""
+        values = [self._argument(m, places) for places in self._convention(label).arguments]
+        banks = [value.region.bank if isinstance(value, Address) else "" for value in values]
+        possible = [
+            site
+            for site in sites
+            if not any(b in each.outside for b, each in zip(banks, site.arguments, strict=False))
+        ]
+        needed = dict.fromkeys(bank for site in sites for bank in site.banks)
+        for number, bank in enumerate(needed, _AFTER_ARGUMENTS):
+            is_needed = possible and all(bank in site.banks for site in possible)
+            m.touch(Address(Region("", bank)) if is_needed else None, number)
+        for value, *arguments in zip(values, *(site.arguments for site in possible), strict=False):
+            if len(layouts := {each.layout for each in arguments}) == 1:
+                m.declare(value, *layouts)
+
     def clobber(self, m: Machine, caller: str) -> None:
         """Leave only what another function cannot have changed."""
         m.forget_exposed()
@@ -117,10 +145,13 @@ class Calls:
 
     def _returned(self, m: Machine, label: str, convention: Convention) -> Value:
         """Where the pointer leads that a call is about to return."""
-        if label in _SEARCHES and label not in self._facts.bodies and convention.arguments:
-            searched = self._argument(m, convention.arguments[0])
-            return searched._replace(offset=None) if isinstance(searched, Address) else None
-        result = self._facts.callees.get(label, Callee()).signature.result
+        callee = self._facts.callees.get(label, Callee())
+        is_search = label in _SEARCHES and label not in self._facts.bodies
+        index, result = 0 if is_search else callee.returns_into, callee.signature.result
+        if index is not None and index < len(convention.arguments):
+            given = self._argument(m, convention.arguments[index])
+            if isinstance(given, Address):
+                return Address(given.region._replace(layout=0), None)
         return Address(result.target) if result and result.target else None
 
     def _run_helper(self, m: Machine, label: str) -> bool:
@@ -151,7 +182,12 @@ class Calls:
 
     def _argument(self, m: Machine, places: tuple[Byte, ...]) -> Value:
         cells = [_cell(m, place, 0) for place in places]
-        return whole(*(m.cells.get(cell or "") for cell in cells)) if len(cells) == 2 else None
+        if len(cells) != 2:
+            return None
+        low, high = (m.cells.get(cell or "") for cell in cells)
+        if isinstance(low, Address) and low.region == FRAME and high == 0:  # mcs51's is one byte
+            return Address(FRAME, None if low.offset is None else signed(low.offset, 8))
+        return whole(low, high)
 
     def _find_convention(self, label: str) -> Convention:
         facts = self._facts

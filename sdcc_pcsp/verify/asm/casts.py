@@ -14,12 +14,13 @@ from sdcc_pcsp.frontend.lvalues import origin_of
 from sdcc_pcsp.frontend.tree import Expr, Function, Op, Unit
 from sdcc_pcsp.frontend.types import Shape, Type
 from sdcc_pcsp.verify.asm.facts import Region
+from sdcc_pcsp.verify.asm.followed import returned_parameter
 from sdcc_pcsp.verify.asm.layouts import Layouts
 
 
 class Casts:
     def __init__(self, unit: Unit, layouts: Layouts) -> None:
-        self._layouts = layouts
+        self._unit, self._layouts = unit, layouts
         self._changes: dict[Expr, tuple[Region, Region]] = {}  # by the value that is converted
         self._numbers: set[Expr] = set()  # the pointers that become integers
         for conversion in conversions(unit):
@@ -36,7 +37,7 @@ class Casts:
         if any(self._may_pun(node) for node in nodes):
             return True
         values = nodes.intersection(self._changes) | nodes & self._numbers
-        values = values and values.difference(*map(_passed_on, functions))
+        values = values and values.difference(*(_passed_on(self._unit, f) for f in functions))
         if values & self._numbers:
             return True
         changes = [self._changes[value] for value in values]
@@ -62,13 +63,15 @@ def _may_be_address(conversion: Conversion) -> bool:
     )
 
 
-def _passed_on(function: Function) -> Iterator[Expr]:
+def _passed_on(unit: Unit, function: Function) -> Iterator[Expr]:
     """The values that are converted only to be arguments. A result is known by its own type."""
     for call in function.calls:
         is_expanded = call.callee and (
             call.callee.inline or call.callee.name.startswith("__builtin")
         )
-        for value in () if is_expanded else call.operands[1:]:
+        body = unit.callee(call)
+        comes_back = body and returned_parameter(body) is not None
+        for value in () if is_expanded or comes_back else call.operands[1:]:
             yield value
             while (value := origin_of(value)).op is Op.CAST:
                 yield (value := value.operands[0])

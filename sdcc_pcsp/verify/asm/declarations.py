@@ -9,9 +9,11 @@ from sdcc_pcsp.frontend.types import Shape, Type, size_of
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.verify.asm.casts import Casts
 from sdcc_pcsp.verify.asm.facts import Body, Callee, Facts, Need, Place, Signature, Store
-from sdcc_pcsp.verify.asm.followed import banks_of_calls, pointer_types
+from sdcc_pcsp.verify.asm.followed import pointer_types, returned_parameter
 from sdcc_pcsp.verify.asm.functions import addresses_taken, expanded, initial_nodes, label_of
 from sdcc_pcsp.verify.asm.layouts import Layouts
+from sdcc_pcsp.verify.asm.shadows import Shadows
+from sdcc_pcsp.verify.asm.sites import Sites
 from sdcc_pcsp.verify.program import Assumptions
 
 _UNKNOWN_SIZE = 256
@@ -26,6 +28,8 @@ class Roles(NamedTuple):
     resident: Mapping[str, tuple[str, ...]]  # the banks that each runs from, and so has in view
     keeping: Container[str]  # other files rely on them to keep every bank
     leaving: Mapping[str, tuple[str, ...]]  # or to end on these selectors
+    shadows: Container[str]  # the variables in which a selector may keep the number of its bank
+    inlined: Container[str]  # the names of the selects that become stores
 
 
 def facts_of(unit: Unit, assumed: Assumptions, target: Target, roles: Roles) -> Facts:
@@ -35,7 +39,8 @@ def facts_of(unit: Unit, assumed: Assumptions, target: Target, roles: Roles) -> 
 class _Reader:
     def __init__(self, unit: Unit, assumed: Assumptions, target: Target, roles: Roles) -> None:
         self._unit, self._assumed, self._target, self._roles = unit, assumed, target, roles
-        self._layouts = Layouts(frozenset(assumed.windows), target.family)
+        self._types = pointer_types(unit, assumed.followed)
+        self._layouts = Layouts(frozenset(assumed.windows), target.family, self._types)
         statics = [each for statement in unit.statics for each in statement.declarators]
         self._initial = initial_nodes(unit)
         named = (node.symbol for node in (*unit.nodes(), *self._initial) if node.symbol)
@@ -44,15 +49,23 @@ class _Reader:
         calls = ((f, call.callee) for f in unit.functions.values() for call in f.calls)
         self._called = {callee.name for f, callee in calls if callee and callee is not f.symbol}
         self._casts = Casts(unit, self._layouts)
-        self._types = pointer_types(unit, assumed.followed)
+        self._sites = Sites(assumed, self._layouts, self._types)
+        self._shadows = Shadows(unit, assumed, roles.shadows, roles.inlined)
 
     def facts(self) -> Facts:
         unit, assumed, target = self._unit, self._assumed, self._target
         functions = [s for s in self._symbols if s.type.shape is Shape.FUNCTION]
         variables = [s for s in self._symbols if s.type.shape is not Shape.FUNCTION]
         lasting = [s for s in variables if s.storage in (Storage.STATIC, Storage.EXTERN)]
-        automatic = {label_of(s) for s in variables if s.storage is Storage.AUTO}
-        found = [(label_of(s), self._layouts.region(self._type(s))) for s in lasting]
+        # The machine remembers what other locals hold, which tells more than their types.
+        typed = [s for s in variables if _is_typed(s)]
+        automatic = {
+            label_of(s) for s in variables if s.storage is Storage.AUTO and not _is_typed(s)
+        }
+        for function in unit.functions.values():
+            inner = (s for part in expanded(unit, function)[1:] for s in _locals(part))
+            automatic.update(f"_{function.name}_{symbol.name}$" for symbol in inner)
+        found = [(label_of(s), self._layouts.region(self._type(s))) for s in typed]
         regions = dict(found)
         # Two locals of one name cannot be told apart in the assembly.
         unclear = {label for label, region in found if region != regions[label]}
@@ -121,7 +134,8 @@ class _Reader:
         own, assumed, parameter = symbol.type, self._assumed, self._layouts.parameter
         implied = ["__banked"] * self._is_banked(symbol) + ["__reentrant"] * self._target.reentrant
         types = own.parameters
-        if types and (body := self._unit.functions.get(symbol.name)):
+        body = self._unit.functions.get(symbol.name)
+        if types and body:
             types = tuple(map(self._types.get, body.parameters, types))
         signature = Signature(
             None if types is None else tuple(map(parameter, types)),
@@ -132,7 +146,8 @@ class _Reader:
         direct = self._is_direct(symbol)
         leaves = tuple(s for s in assumed.leaves.get(symbol.name, ()) if s in assumed.windows)
         keeps = direct and symbol.name in assumed.keeps
-        return Callee(signature, direct, symbol.noreturn, keeps, leaves if direct else ())
+        returned = returned_parameter(body) if body else None
+        return Callee(signature, direct, symbol.noreturn, keeps, leaves if direct else (), returned)
 
     def _body(self, function: Function) -> Body:
         symbol, assumed, parts = function.symbol, self._assumed, expanded(self._unit, function)
@@ -149,7 +164,8 @@ class _Reader:
             max((size or _UNKNOWN_SIZE for size in sizes), default=0),
             exempt,
             any(f.name in assumed.windows or f.name in assumed.keeps for f in parts[1:]),
-            banks_of_calls(parts, assumed.followed),
+            self._sites.of(parts),
+            self._shadows.calls_before(parts),
             resident=roles.resident.get(name, ()),
             keeps=tuple(dict.fromkeys(assumed.windows.values())) * (name in roles.keeping),
             leaves=tuple(each for each in roles.leaving.get(name, ()) if each in assumed.windows),
@@ -158,6 +174,11 @@ class _Reader:
 
 def _locals(function: Function) -> list[Symbol]:
     return [*function.parameters, *(each.symbol for each in function.declarators)]
+
+
+def _is_typed(symbol: Symbol) -> bool:
+    is_exposed = symbol.storage is Storage.AUTO and symbol.address_taken
+    return is_exposed or symbol.storage in (Storage.STATIC, Storage.EXTERN)
 
 
 def _is_shared(symbol: Symbol) -> bool:

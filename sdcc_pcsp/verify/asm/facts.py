@@ -41,6 +41,19 @@ class Callee(NamedTuple):
     noreturn: bool = False
     keeps: bool = False  # it changes no window, on trust
     leaves: tuple[str, ...] = ()  # the selectors that it ends on, on trust
+    returns_into: int | None = None  # the argument that its result is an offset from
+
+
+class Argument(NamedTuple):
+    outside: frozenset[str]  # the banks that it does not lead into
+    layout: int = 0  # of the local that it is the address of
+
+
+class Site(NamedTuple):
+    """One call in the C."""
+
+    banks: tuple[str, ...]  # those that it needs for its arguments
+    arguments: tuple[Argument, ...]
 
 
 class Body(NamedTuple):
@@ -52,7 +65,8 @@ class Body(NamedTuple):
     # None if every access is judged. Otherwise only those to named objects are, other than these.
     exempt: frozenset[str] | None = None
     opaque: bool = False  # it expands a selector that is `inline`, so its selects do not show
-    lending: Mapping[str, tuple[str, ...]] = {}  # the banks of the pointers that a callee gets
+    sites: Mapping[str, tuple[Site, ...]] = {}  # all the calls of each callee, or none
+    shadows: Mapping[str, frozenset[str]] = {}  # the callees after which each may be read
     paged: frozenset[str] = frozenset()  # the objects of managed windows that are judged in it
     resident: tuple[str, ...] = ()  # the banks that it runs from
     keeps: tuple[str, ...] = ()  # the windows that its callers count on it to leave as they were

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from sdcc_pcsp.verify.asm.banks import Windows
 from sdcc_pcsp.verify.asm.calls import Calls
-from sdcc_pcsp.verify.asm.facts import Body, Facts, Region
+from sdcc_pcsp.verify.asm.facts import Body, Facts
+from sdcc_pcsp.verify.asm.functions import CALLED_BY_SDCC
 from sdcc_pcsp.verify.asm.machine import (
+    LAST_CALL,
     Access,
     Cells,
     Family,
@@ -17,10 +19,9 @@ from sdcc_pcsp.verify.asm.machine import (
     UnknownInstruction,
 )
 from sdcc_pcsp.verify.asm.reader import INLINE, Instruction, Program, Transfer, is_numbered
-from sdcc_pcsp.verify.asm.values import Address, join
+from sdcc_pcsp.verify.asm.values import join
 
 _INLINED = "inlined "  # opens the comment before the stores of a select
-_AFTER_ARGUMENTS = 2  # a call of the library counts as an access through each of its first two
 _MOST_PARTITIONS = 64  # at one instruction
 
 
@@ -55,6 +56,10 @@ class Flow:
     @property
     def accesses(self) -> dict[tuple[Instruction, int], Access]:
         return self._machine.accesses
+
+    @property
+    def readings(self) -> dict[tuple[Instruction, str], str | None]:
+        return self._machine.readings
 
     def run(self, first: Instruction) -> None:
         m = self._machine
@@ -169,9 +174,15 @@ class Flow:
         m, calls = self._machine, self._context.calls
         label = calls.target(m, instruction)
         self.calls[label] = self.calls.get(label, 0) | (0 if self._body.opaque else m.banks)
-        for number, bank in enumerate(self._body.lending.get(label, ()), _AFTER_ARGUMENTS):
-            m.touch(Address(Region("", bank)), number)
-        return calls.run(m, self._label, label, self._result)
+        if sites := self._body.sites.get(label):
+            calls.match(m, label, sites)
+        comes_back = calls.run(m, self._label, label, self._result)
+        if self._body.shadows:
+            facts = self._context.facts
+            is_named = label in facts.callees or label[1:] in facts.windows
+            is_in_c = is_named and label.lstrip("_") not in CALLED_BY_SDCC
+            m.set(LAST_CALL, label if is_in_c else None)
+        return comes_back
 
     def _return(self) -> None:
         m, earlier = self._machine, self.returns.get(self._machine.instruction, 0)

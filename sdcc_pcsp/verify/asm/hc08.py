@@ -4,6 +4,8 @@ from sdcc_pcsp.verify.asm.machine import Family, Machine, UnknownInstruction
 from sdcc_pcsp.verify.asm.reader import Control, Transfer
 from sdcc_pcsp.verify.asm.values import (
     FRAME,
+    HIGH,
+    LOW,
     Address,
     Value,
     add_bytes,
@@ -220,4 +222,5 @@ FAMILY = Family(
     slack=1,
     entry={"sp": Address(FRAME)},
     kept=("sp",),
+    order=(HIGH, LOW),
 )

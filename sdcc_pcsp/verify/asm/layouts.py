@@ -1,9 +1,23 @@
 """Finds in C's types the pointers that lead into banks, so that loading one ties what follows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 
+from sdcc_pcsp.frontend.tree import Symbol
 from sdcc_pcsp.frontend.types import Shape, Tag, Type, mentions_space, offset_of, size_of
 from sdcc_pcsp.verify.asm.facts import Layout, Parameter, Region
+
+
+@dataclass(frozen=True)
+class Field:
+    """One member, in every struct of a type."""
+
+    tag: Tag
+    name: str
+    type: Type = field(compare=False)
+
+
+Holder = Symbol | Field
 
 
 def element_of(own: Type) -> Type:
@@ -13,7 +27,12 @@ def element_of(own: Type) -> Type:
 
 
 class Layouts:
-    def __init__(self, selectors: frozenset[str], family: str) -> None:
+    def __init__(
+        self, selectors: frozenset[str], family: str, types: Mapping[Holder, Type]
+    ) -> None:
+        """`types` stand in for those that are declared."""
+        self._types = types
+        self._tags = {holder.tag for holder in types if isinstance(holder, Field)}
         self.table = [Layout(1, {})]
         self._selectors, self._family = selectors, family
         self._numbers: dict[Tag | tuple[Region, int], int] = {}
@@ -51,13 +70,24 @@ class Layouts:
         if own.tag not in self._numbers:
             self._numbers[own.tag] = 0
             size = self._size(own)
-            if size and mentions_space(own.unqualified()) and self._is_certain(own):
+            is_banked = mentions_space(own.unqualified()) or self._reaches_field(own, set())
+            if size and is_banked and self._is_certain(own):
                 # Entered before its members, which may point at it.
                 pointers: dict[int, tuple[Region, int]] = {}
                 self._numbers[own.tag] = len(self.table)
                 self.table.append(Layout(size, pointers))
                 pointers.update(self._pointers(own, 0))
         return self._numbers[own.tag]
+
+    def _reaches_field(self, own: Type, seen: set[Tag]) -> bool:
+        """Whether a member that `types` gives a bank is anywhere in a type."""
+        while own.shape in (Shape.ARRAY, Shape.POINTER):
+            own = own.inner
+        if not (self._tags and own.tag) or own.tag in seen:
+            return False
+        seen.add(own.tag)
+        members = own.tag.members or ()
+        return own.tag in self._tags or any(self._reaches_field(m.type, seen) for m in members)
 
     def _is_certain(self, own: Type) -> bool:
         """Whether we know the place of every member, and none runs on past the end."""
@@ -71,4 +101,5 @@ class Layouts:
         elif own.shape is Shape.RECORD and own.tag and own.tag.keyword == "struct":
             for name, member in own.tag.members or ():
                 if name and (offset := offset_of(own, name)) is not None:
-                    yield from self._pointers(member, start + offset)
+                    followed = self._types.get(Field(own.tag, name, member), member)
+                    yield from self._pointers(followed, start + offset)

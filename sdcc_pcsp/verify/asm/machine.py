@@ -31,6 +31,8 @@ from sdcc_pcsp.verify.asm.values import (
 # is left out. The carry flag may hold a `Carry`, and SELECT holds a `_Select`.
 Cells = dict[str | tuple[str, int], Any]
 SELECT = "select"
+LAST_CALL = "last call"  # holds the callee's label
+_DECLARED = "<declared>"  # what a slot of the frame holds by its type, when we know no better
 
 _LOCAL = re.compile(r"(_.*)_\d+_\d+")
 _STACKS = (FRAME.label, STACK.label)
@@ -48,6 +50,7 @@ class Family(NamedTuple):
     slack: int  # from the stack pointer to the byte that was pushed last
     entry: Cells  # the stack pointer on entry
     kept: tuple[str, ...]  # the registers that every function keeps
+    order: tuple[int, int] = (LOW, HIGH)  # of the bytes of a pointer in memory
 
 
 class _Select(NamedTuple):
@@ -89,6 +92,8 @@ class Machine:
         self.banks = windows.entry
         self.instruction: Instruction
         self.accesses: dict[tuple[Instruction, int], Access] = {}
+        # For each read of a shadow, the function that was called last; None unless on every path.
+        self.readings: dict[tuple[Instruction, str], str | None] = {}
         self.symbols, self.pages = symbols, Pages(facts.pagers, windows)
         self._facts, self._family, self._windows, self._body = facts, family, windows, body
         self._exposed: set[tuple[str, int]] = set()  # the stack slots that a pointer may reach
@@ -132,6 +137,9 @@ class Machine:
 
     def load(self, address: Value) -> Value:
         self.touch(address)
+        if isinstance(address, Address) and address.region.label in self._body.shadows:
+            key, last = (self.instruction, address.region.label), self.cells.get(LAST_CALL)
+            self.readings[key] = last if self.readings.get(key, last) == last else None
         if self._facts.pagers and (reading := self.pages.load(self.banks, address)):
             return reading
         return self.peek(address)
@@ -141,14 +149,21 @@ class Machine:
             return None
         region, offset, _ = address
         if not region.layout:
-            return None if offset is None else self.cells.get((region.label, offset))
+            return None if offset is None else self._recall(region.label, offset)
         size, pointers = self._facts.layouts[region.layout]
         for start, (target, width) in pointers.items():
             if offset is None:  # which is good enough in an array of pointers
                 return Address(target) if width == size else None
             if 0 <= (index := offset % size - start) < min(width, 2):
-                return Address(target, 0, (LOW, HIGH)[index])
+                return Address(target, 0, self._family.order[index])
         return None
+
+    def declare(self, address: Value, layout: int) -> None:
+        """From here on, the local at an address in the frame is known to have a layout."""
+        if isinstance(address, Address) and address.region == FRAME and address.offset is not None:
+            for start, (target, width) in self._facts.layouts[layout].pointers.items():
+                for offset, part in enumerate(self._family.order[:width], address.offset + start):
+                    self.cells[_DECLARED, offset] = Address(target, 0, part)
 
     def store(self, address: Value, value: Value) -> None:
         self.touch(address, 1)
@@ -172,6 +187,8 @@ class Machine:
         # What is pushed after we lose track lies below the frame. All else may be part of it.
         if label == STACK.label and offset * self._family.growth <= 0:
             self.forget_memory(lambda own, _: own == FRAME.label)
+        if label == FRAME.label and value != self.cells.get((_DECLARED, offset)):
+            self.cells.pop((_DECLARED, offset), None)
         if value is None:
             self.cells.pop((label, offset), None)
         else:
@@ -209,7 +226,8 @@ class Machine:
         self.poke(*self.slot(0), value)
 
     def pop(self) -> Value:
-        value: Value = self.cells.pop(self.slot(0), None)
+        value = self._recall(*(slot := self.slot(0)))
+        self.cells.pop(slot, None)
         self.move_stack(-self._family.growth)
         return value
 
@@ -223,6 +241,12 @@ class Machine:
             self.banks = self._windows.select(self.banks, select.selector)
         self.banks = self.pages.lose(self.banks)
         self.cells.clear()
+
+    def _recall(self, label: str, offset: int) -> Value:
+        value: Value = self.cells.get((label, offset))
+        if value is None and label == FRAME.label:
+            value = self.cells.get((_DECLARED, offset))
+        return value
 
     def _await(self, select: _Select) -> None:
         self.set(SELECT, select if select.awaited else None)

@@ -1,4 +1,4 @@
-"""Judges every access that is tied to a bank, and every return that a caller relies on."""
+"""Judges every access that is tied to a bank, read of a shadow and return that is relied on."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -57,7 +57,8 @@ class _Judge:
 
     def verdict(self) -> Verdict:
         flows = self._analysis.flows
-        faults = {f for label in flows for f in (*self._accesses(label), *self._returns(label))}
+        judges = self._accesses, self._readings, self._returns
+        faults = {fault for label in flows for judge in judges for fault in judge(label)}
         unknown = {str(each) for flow in flows.values() for each in flow.unknown}
         return Verdict(sorted(faults), len(self._tied), sorted(unknown))
 
@@ -75,6 +76,15 @@ class _Judge:
                     where = "the start-up code" if label == STARTUP else f"{label[1:]}()"
                     claim = f"{what} in {where} needs {need.description}"
                     yield self._fault(claim, instruction, other)
+
+    def _readings(self, label: str) -> Iterator[Fault]:
+        for (instruction, shadow), last in self._analysis.flows[label].readings.items():
+            if last and last not in self._facts.bodies[label].shadows[shadow]:
+                message = (
+                    f"'{shadow[1:]}' in {label[1:]}() may hold the bank, and its read has moved"
+                    f" past the call of {last[1:]}() to `{instruction}`"
+                )
+                yield self._at(instruction, message)
 
     def _returns(self, label: str) -> Iterator[Fault]:
         facts, windows, entry = self._facts, self._windows, self._analysis.entries[label]
@@ -102,4 +112,7 @@ class _Judge:
     def _fault(self, claim: str, instruction: Instruction, other: str) -> Fault:
         found = self._facts.names.get(other, "an unknown bank")
         message = f"{claim}, but on some path {found} is in force at `{instruction}`"
+        return self._at(instruction, message)
+
+    def _at(self, instruction: Instruction, message: str) -> Fault:
         return Fault(instruction.line, instruction.source or Location(self._facts.source), message)
