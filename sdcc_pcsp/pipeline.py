@@ -33,8 +33,7 @@ from sdcc_pcsp.passes.selects.terms import terms_of_spaces
 from sdcc_pcsp.settings import Settings
 from sdcc_pcsp.target.device import load_models
 from sdcc_pcsp.target.ports import Target
-from sdcc_pcsp.verify.asm.declarations import Roles, facts_of
-from sdcc_pcsp.verify.asm.facts import Facts
+from sdcc_pcsp.verifying import assembly_facts, assumptions
 
 if TYPE_CHECKING:
     from sdcc_pcsp.take_over import Managed
@@ -107,7 +106,7 @@ def translate_unit(
         _require_kept(linked, calls, verdict, settings)
         switching = _switching(placement, rewritten, linked)
         code, confirmed = erasure.erase(emitted, target, switching, accesses.shadows.copied)
-        facts = _assembly_facts(emitted, rewritten, assumed, target, accesses, linked, managed)
+        facts = assembly_facts(emitted, rewritten, assumed, target, accesses, linked, managed)
     handoff = Handoff(
         code,
         rewritten.selects,
@@ -185,54 +184,6 @@ def _without_errors(notices: list[Notice]) -> tuple[Notice, ...]:
         if severity == "error":
             raise SourceError(message, location)
     return tuple(notices)
-
-
-def assumptions(
-    spaces: AddressSpaces,
-    rewritten: Rewritten,
-    emitted: Unit,
-    linked: ExternalSummaries,
-    target: Target,
-) -> verify.Assumptions:
-    return verify.Assumptions(
-        windows={bank.selector: bank.window for bank in spaces.banks},
-        aliases={mark.alias: mark.selector for mark in rewritten.selects},
-        registers=spaces.registers,
-        keeps={name for name, summary in linked.relied_on.items() if summary.keeps},
-        leaves={name: summary.leaves for name, summary in linked.relied_on.items()},
-        banked_calls=target.banked_calls,
-        followed=rewritten.banks_followed(emitted),
-    )
-
-
-def _assembly_facts(
-    emitted: Unit,
-    rewritten: Rewritten,
-    assumed: verify.Assumptions,
-    target: Target,
-    accesses: Accesses,
-    linked: ExternalSummaries,
-    managed: Managed | None,
-) -> Facts | None:
-    """What the verifier of the assembly is told. None if it would have no window to follow."""
-    code = accesses.code
-    roles = Roles(
-        unchecked={f.name for window in accesses.windows for f in window.unchecked},
-        resident={
-            name: tuple(own.selector for w, own in code.resident.items() if code.runs_in(w, f))
-            for name, f in accesses.unit.functions.items()
-        },
-        keeping={name for name, summary in linked.made.items() if summary.keeps},
-        leaving={name: summary.leaves for name, summary in linked.made.items()},
-        shadows=accesses.shadows.copied,
-        inlined={mark.alias for mark in rewritten.selects if mark.stores},
-    )
-    facts = facts_of(emitted, assumed, target, roles)
-    if managed:
-        from sdcc_pcsp.verify.asm.paging import with_pages
-
-        facts = with_pages(facts, emitted, managed.proofs)
-    return facts if facts.windows else None
 
 
 def place(

@@ -4,7 +4,7 @@ import pytest
 
 from scripts.rig import BOARD, TESTDATA
 from scripts.rig.commands import call
-from sdcc_pcsp import pipeline, verify
+from sdcc_pcsp import verify, verifying
 from sdcc_pcsp.analysis.external import ExternalSummaries
 from tests.translating import parse, target, translate
 
@@ -42,7 +42,7 @@ def test_each_deleted_or_swapped_select_is_caught(name):
             call = f"{mark.alias}()"
             assert rewritten.text.count(call) == 1
             emitted = parse(rewritten.text.replace(call, instead.ljust(len(call))), opening="")
-            assumed = pipeline.assumptions(spaces, rewritten, emitted, linked, target())
+            assumed = verifying.assumptions(spaces, rewritten, emitted, linked, target())
             assert verify.check(emitted, assumed).faults, (mark, instead)
 
 
