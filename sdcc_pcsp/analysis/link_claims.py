@@ -13,11 +13,21 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 from sdcc_pcsp.analysis import library
+from sdcc_pcsp.analysis.evaluation import follow
 from sdcc_pcsp.analysis.pointees import NOWHERE, Parameter, Pointee, Provenance, Unknown
 from sdcc_pcsp.analysis.pointer_banks import PointerBanks
 from sdcc_pcsp.analysis.pointer_uses import Use
-from sdcc_pcsp.analysis.source_banks import ENTRY, Cause, Event, Events, SourceBanks, accessed
+from sdcc_pcsp.analysis.source_banks import (
+    ENTRY,
+    UNSEEN,
+    Cause,
+    Event,
+    Events,
+    SourceBanks,
+    accessed,
+)
 from sdcc_pcsp.frontend.tree import Expr, Function, Op
+from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.target.windows import Bank
 
 _NEVER = "{}_must_not_lead_into"
@@ -25,6 +35,7 @@ _UNSURE = "{}_needs_the_qualifier"
 _ON_RETURN = "{}_is_used_at_once_and_needs_the_qualifier"
 _FORWARDED = "{}_is_passed_on_and_needs_the_qualifier"
 _HOOK = "{}_must_not_switch_away_from"
+_KEPT, _NOT_KEPT = 1, 2
 
 Claim = tuple[str, Bank]
 
@@ -126,7 +137,7 @@ class _Claims:
         for use in self._banks.uses:
             body = self._events.body_of(use.node)
             if body is None or body.has_assembly:
-                pointees = NOWHERE.union(*use.pointers.values())
+                pointees = use.indirect.union(*use.pointers.values())
                 pending += [(use.function, use.node, each) for each in pointees]
         seen = set(pending)
         for function, node, pointee in pending:
@@ -136,8 +147,14 @@ class _Claims:
                 if need := self._banks.needs.get(node):
                     events = frozenset({Event(Cause.ACCESS, need)})
                 missed = self._missed(events)
-                is_lent = isinstance(pointee.base, Parameter) or source.lent_to == function.name
+                is_lent = isinstance(pointee.base, Parameter) or (
+                    source.lent_to == function.name
+                    and (source.is_member or self._follows_keeping(function, node))
+                )
                 if ENTRY in events and not (is_lent or function.symbol.is_private):
+                    missed = self._all
+                # Whoever sets a global or fills in our object may return with any bank.
+                if UNSEEN in events and not (source.lent_to or source.returned_by):
                     missed = self._all
                 is_open |= ENTRY in events
                 yield from ((_UNSURE, source.channel, bank) for bank in missed)
@@ -146,6 +163,22 @@ class _Claims:
             earlier = set(self._in_callers(function, pointee) if is_open else ()) - seen
             seen |= earlier
             pending += earlier
+
+    def _follows_keeping(self, function: Function, node: Expr) -> bool:
+        """Whether a parameter is stored on every path to it. If not, an earlier call's is used."""
+        before = 0
+
+        def step(each: Expr, state: int) -> int:
+            nonlocal before
+            before |= state if each is node else 0
+            given = each.operands[1].walk() if each.op is Op.ASSIGN else ()
+            is_kept = each.type.shape is Shape.POINTER and any(
+                part.symbol in function.parameters for part in given
+            )
+            return _KEPT if is_kept else state
+
+        follow(self._events.graph_of(function), step, _NOT_KEPT)
+        return not before & _NOT_KEPT
 
     def _in_callers(
         self, function: Function, pointee: Pointee

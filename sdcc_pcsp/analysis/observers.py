@@ -1,12 +1,11 @@
 """The named objects through which a program can tell the bank, or let an interrupt change it."""
 
 import re
-from collections import defaultdict
-from collections.abc import Hashable, Iterator
 
+from sdcc_pcsp.analysis.saved_banks import copies_in, find_restores
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.frontend.lvalues import Register, is_device, register_of, root_of
-from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Kind, Op, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.tree import STORES, Expr, Op, Storage, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape, Type
 from sdcc_pcsp.target.device import bytes_of
 from sdcc_pcsp.target.ports import Target
@@ -30,7 +29,7 @@ class Shadows:
         self._known: set[Register] = {*spaces.registers, *(window.shadow for window in windows)}
         self._known.update(name for window in windows for name in names_in(window.read))
         self._guesses = not all(each.is_whole for each in spaces.evidence.values())
-        copies = {function: list(_copies(function)) for function in unit.functions.values()}
+        copies = {function: list(copies_in(function)) for function in unit.functions.values()}
         to_devices = {
             root_of(load.operands[0]).symbol
             for own in copies.values()
@@ -55,7 +54,7 @@ class Shadows:
             or (self._may_be(load.operands[0]) and load.operands[0].symbol not in counters)
         ]
         self.saves = {load for _, load in saves}  # the loads that may copy the bank's number
-        self.restores = set(_restores(unit, saves, self.getters))  # the stores that may put it back
+        self.restores = find_restores(unit, saves, self.getters)  # the stores that may put it back
 
     @property
     def copied(self) -> set[str]:
@@ -90,73 +89,6 @@ class Shadows:
 
 def _is_small(own: Type) -> bool:
     return own.shape is Shape.INTEGER and own.size <= 2
-
-
-def _copies(function: Function) -> Iterator[tuple[Symbol | Expr | None, Expr]]:
-    """Each load whose value is kept outside the banks, with where it goes."""
-    return ((target, load) for target, value in _given(function) for load in _loads_in(value))
-
-
-def _given(function: Function) -> list[tuple[Symbol | Expr | None, Expr]]:
-    """Values, each with its variable or lvalue: the function for a result, None for an argument."""
-    values: list[tuple[Symbol | Expr | None, Expr]] = []
-    values += [(d.symbol, d.init) for d in function.declarators if d.init]
-    returns = (s.expr for s in function.statements if s.kind is Kind.RETURN)
-    values += [(function.symbol, expr) for expr in returns if expr]
-    for node in function.nodes:
-        if node.op is Op.ASSIGN and node.text == "=" and not node.operands[0].type.space:
-            values.append((node.operands[0].symbol or node.operands[0], node.operands[1]))
-            values += [(node.operands[0], node.operands[1])] * is_device(node.operands[0])
-        elif node.op is Op.CALL:
-            values += [(None, argument) for argument in node.operands[1:]]
-    return values
-
-
-def _loads_in(value: Expr, ops: tuple[Op, ...] = (Op.LOAD,)) -> Iterator[Expr]:
-    """Those that it is a copy of, but for masks and shifts."""
-    if value.op in ops:
-        yield value
-    elif value.op in (Op.CAST, Op.LIST, Op.CONDITIONAL, Op.COMMA) or (
-        value.op is Op.BINARY and value.text in ("&", "|", ">>", "<<")
-    ):
-        for operand in value.operands[value.op is Op.CONDITIONAL :]:
-            yield from _loads_in(operand, ops)
-
-
-def _restores(
-    unit: Unit, saves: list[tuple[Symbol | Expr | None, Expr]], getters: set[Expr]
-) -> Iterator[Expr]:
-    """That is how firmware puts a bank back by hand, whatever the register is called."""
-    holds: dict[Hashable, set[Register | None]] = defaultdict(set)  # None is for any register
-    for target, load in saves:
-        register = register_of(load.operands[0])
-        if target and register is not None and not (isinstance(target, Expr) and is_device(target)):
-            holds[_holder(target)].add(register)
-    for call in getters:
-        holds[call.callee].add(None)
-
-    def held_in(value: Expr) -> set[Register | None]:
-        parts = (n.callee or _holder(n.operands[0]) for n in _loads_in(value, (Op.LOAD, Op.CALL)))
-        return {register for part in parts for register in holds.get(part, ())}
-
-    given = [pair for function in unit.functions.values() if holds for pair in _given(function)]
-    for target, value in given:
-        if target and any(call.callee in holds for call in _loads_in(value, (Op.CALL,))):
-            holds[_holder(target)] |= held_in(value)
-    for node in unit.nodes() if holds else ():
-        if node.op is Op.ASSIGN and (register := register_of(node.operands[0])) is not None:
-            held = held_in(node.operands[1])
-            if register in held or (None in held and is_device(node.operands[0])):
-                yield node
-
-
-def _holder(place: Symbol | Expr) -> Hashable:
-    """A variable or a function; or a member, of whichever struct."""
-    if isinstance(place, Symbol):
-        return place
-    if place.op is Op.MEMBER:
-        return place.operands[0].type.tag, place.text
-    return root_of(place).symbol or place
 
 
 def is_special_register(lvalue: Expr, target: Target) -> bool:

@@ -70,6 +70,10 @@ class Pointee(NamedTuple):
     is_typed: bool = False  # the type of the pointer that holds it names the space
     steps: frozenset[tuple[int, int]] = frozenset()  # in a parameter's: each offset and stride
 
+    @property
+    def beside(self) -> Space | None:
+        return self.base.beside if isinstance(self.base, Unknown) and not self.space else None
+
     def plus(self, distance: int | None) -> "Pointee":
         if distance == 0 or self.offset is None:
             return self
@@ -114,5 +118,5 @@ NOWHERE: Pointees = frozenset()
 
 def guessed(pointees: Iterable[Pointee]) -> Pointees:
     """A program that casts its addresses is left to the order of its source."""
-    uncast = (each for each in pointees if each.provenance is not Provenance.CAST)
+    uncast = (each for each in pointees if each.provenance is not Provenance.CAST or each.beside)
     return frozenset(each._replace(provenance=Provenance.GUESSED) for each in uncast)

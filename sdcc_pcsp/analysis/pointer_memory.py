@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
@@ -16,7 +17,9 @@ from sdcc_pcsp.analysis.pointees import (
     Unknown,
 )
 from sdcc_pcsp.frontend.tree import Function, Storage, Symbol
-from sdcc_pcsp.frontend.types import Shape, Space, parts_of
+from sdcc_pcsp.frontend.types import Shape, Space, parts_of, size_of
+
+_MOST_ELEMENTS = 16  # of an array of pointers that is copied into a struct
 
 
 class Sent(NamedTuple):
@@ -35,6 +38,8 @@ class Memory:
         self.stale: dict[Function | None, None] = {}
         self.sent: set[Sent] = set()
         self.forwarded: set[str] = set()  # the channels whose pointers go on to other files
+        self.left_for_others: dict[Function, Pointees] = defaultdict(frozenset)  # in their objects
+        self._arrays = cache(_arrays_of_pointers)
         self._sets: dict[Hashable, Pointees] = {}
         self._cells: dict[Base, dict[int | None, Pointees]] = defaultdict(dict)
         self._deferred: dict[Function, dict[tuple[Pointee, Pointee], None]] = defaultdict(dict)
@@ -66,8 +71,9 @@ class Memory:
     def load(self, places: Pointees, *, is_pointer: bool) -> Pointees:
         found = NOWHERE
         for place in self.concrete(places):
+            cell = self._cell(place)
             for offset, held in self._read(place.base):
-                if None in (offset, place.offset) or offset == place.offset:
+                if None in (offset, cell) or offset == cell:
                     is_own = self._is_own(place.base) and place in places
                     found |= held if is_own else self.concrete(held)
             if is_pointer and (writer := self._other_writer(place)):
@@ -85,13 +91,15 @@ class Memory:
             self.store(through, value - passed)
             places -= through
         for place in self.concrete(places) if value else ():
-            base = place.base
+            base, cell = place.base, self._cell(place)
             held = value if self._is_own(base) and place in places else self.concrete(value)
             if outside := self._outside(place, storing=True):
                 self.send(held, outside)
-            known = self._cells[base].get(place.offset, NOWHERE)
+            if self.reader and isinstance(base, Unknown):
+                self.left_for_others[self.reader] |= held
+            known = self._cells[base].get(cell, NOWHERE)
             if not (held <= known or (isinstance(base, Unknown) and not base.has_parts)):
-                self._cells[base][place.offset] = known | held
+                self._cells[base][cell] = known | held
                 self.stale |= self._readers[base]
 
     def deferred(self, function: Function) -> list[tuple[Pointee, Pointee]]:
@@ -108,12 +116,12 @@ class Memory:
     ) -> None:
         """`pointers` are the offsets at which what is copied may hold one."""
         for origin in self.concrete(origins):
-            for offset, held in self._read(origin.base):
-                distance = _distance(origin.offset, offset)
-                if distance is None or 0 <= distance < (size or distance + 1):
-                    is_own = self._is_own(origin.base) and origin in origins
-                    places = frozenset(place.plus(distance) for place in to)
-                    self.store(places, held if is_own else self.concrete(held))
+            for cell, held in self._read(origin.base):
+                distances = (_distance(origin.offset, n) for n in self._offsets(origin.base, cell))
+                copied = [n for n in distances if n is None or 0 <= n < (size or n + 1)]
+                is_own = self._is_own(origin.base) and origin in origins
+                places = frozenset(place.plus(n) for place in to for n in copied)
+                self.store(places, held if is_own else self.concrete(held))
             for distance in pointers if self._other_writer(origin) else ():
                 writer = self._other_writer(origin.plus(distance)) or Unknown()
                 unknown = _read_from(origin, writer)
@@ -156,6 +164,25 @@ class Memory:
         writers = (self._other_writer(Pointee(base, offset)) for offset in pointers)
         return [writer.channel for writer in writers if writer]
 
+    def _cell(self, place: Pointee) -> int | None:
+        """A union or a cast may reach any element of an array, and all share the first's cell."""
+        offset = place.offset
+        for elements in self._arrays(place.base):
+            if offset is not None and elements.start <= offset < elements.stop:
+                offset = elements.start + (offset - elements.start) % elements.step
+        return offset
+
+    def _offsets(self, base: Base, cell: int | None) -> Sequence[int | None]:
+        """Those that share a cell."""
+        if cell is None:
+            return [None]
+        offsets = [cell]
+        for elements in reversed(self._arrays(base)):
+            if elements.start <= cell < elements.stop:
+                starts = elements[:_MOST_ELEMENTS]
+                offsets = [start - elements.start + n for start in starts for n in offsets]
+        return offsets
+
     def _read(self, base: Base) -> list[tuple[int | None, Pointees]]:
         self._readers[base][self.reader] = None
         return list(self._cells[base].items())
@@ -185,13 +212,23 @@ class Memory:
         return None if is_constant else self._outside(place, storing=False)
 
 
+def _arrays_of_pointers(base: Base) -> list[range]:
+    """The offsets of each one's elements, with outer arrays first."""
+    found = []
+    for start, part in parts_of(base.type) if isinstance(base, Symbol) else ():
+        if part.shape is Shape.ARRAY and any(p.shape is Shape.POINTER for _, p in parts_of(part)):
+            size, stride = size_of(part), size_of(part.inner)
+            found += [range(start, start + size, stride)] if size and stride else []
+    return found
+
+
 def _parameters_in(pointees: Pointees) -> Pointees:
     return frozenset(each for each in pointees if isinstance(each.base, Parameter))
 
 
 def _read_from(place: Pointee, writer: Unknown) -> Pointee:
     """Where it is taken to lead into the bank of its place, that is no surer than a cast."""
-    beside = place.space or (place.base.beside if isinstance(place.base, Unknown) else None)
+    beside = place.space or place.beside
     provenance = Provenance.CAST if beside else Provenance.IMPLICIT
     return Pointee(replace(writer, beside=beside), provenance=provenance)
 

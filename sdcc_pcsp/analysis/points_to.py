@@ -178,7 +178,9 @@ class PointsTo:
             return NOWHERE
         given = zip(values, operands, strict=True)
         pointers = [_stepped(value, own) for value, own in given if own.type.shape in _POINTERS]
-        return NOWHERE if len(pointers) > 1 else NOWHERE.union(*pointers or values)
+        if not pointers:
+            return _anywhere_in(NOWHERE.union(*values))
+        return NOWHERE if len(pointers) > 1 else pointers[0]
 
     def _held(self, access: Expr, places: Pointees) -> Pointees:
         if access.type.shape is Shape.RECORD:
@@ -208,7 +210,8 @@ class PointsTo:
         else:
             added = NOWHERE.union(*[self._value(operand) for operand in node.operands[1:]])
             value = self._held(node, places)
-            value = value | added if node.type.is_arithmetic else _stepped(value, target)
+            is_number = node.type.is_arithmetic
+            value = _anywhere_in(value | added) if is_number else _stepped(value, target)
         if node in self._reaching:
             self._define(node, target.symbol, places, value)
         else:
@@ -235,7 +238,7 @@ class PointsTo:
         if target.shape is Shape.POINTER and given.is_arithmetic and expr.value != 0:
             return value | _ANYWHERE
         if _is_to_bytes(target) and not _is_to_bytes(given):
-            return frozenset(each.plus(None) for each in value)
+            return _anywhere_in(value)
         return NOWHERE if target.shape is Shape.VOID or target.name == "_Bool" else value
 
     def _call(self, call: Expr) -> Pointees:
@@ -256,6 +259,10 @@ class PointsTo:
 
 def _whole(symbol: Symbol) -> Pointees:
     return frozenset({Pointee(symbol, 0, symbol.type.space)})
+
+
+def _anywhere_in(objects: Pointees) -> Pointees:
+    return frozenset(each.plus(None) for each in objects)
 
 
 def _stepped(value: Pointees, pointer: Expr) -> Pointees:

@@ -14,8 +14,8 @@ from sdcc_pcsp.analysis.pointees import (
 )
 from sdcc_pcsp.analysis.pointer_memory import Memory
 from sdcc_pcsp.frontend.expressions import signature
-from sdcc_pcsp.frontend.tree import Expr, Function, Storage, Symbol, Unit
-from sdcc_pcsp.frontend.types import UNKNOWN, Shape, Type, parts_of
+from sdcc_pcsp.frontend.tree import Expr, Function, Op, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.types import UNKNOWN, Shape, Type, parts_of, pointer_to
 
 
 class CallModel:
@@ -33,8 +33,7 @@ class CallModel:
             return result if is_seen else result | self._unseen(call, callee, arguments, types)
         if name in library.CALL_BACK and arguments[2:]:
             *data, comparers = arguments
-            for comparer in self.functions_in(comparers):
-                self._enter(comparer, [data[0], data[name == "bsearch"]])
+            self._compare(comparers, [data[0], data[name == "bsearch"]])
             return data[1] if name == "bsearch" else NOWHERE
         if name in library.PURE or name in library.HOOKS:
             return self._library(call, library.plain_name(name), arguments)
@@ -79,6 +78,14 @@ class CallModel:
             memory.store(actual(place), actual(stored))
         return NOWHERE.union(*map(actual, memory.get(body)))
 
+    def _compare(self, comparers: Pointees, elements: Sequence[Pointees]) -> None:
+        for comparer in self.functions_in(comparers):
+            self._enter(comparer, elements)
+        for base in (each.base for each in self._memory.concrete(comparers)):
+            if isinstance(base, Symbol) and base.name not in self._unit.functions:
+                for position, value in enumerate(elements):
+                    self._memory.send(value, _argument_channel(base, position), writable=False)
+
     def _library(self, call: Expr, name: str, arguments: list[Pointees]) -> Pointees:
         memory = self._memory
         first, second, *_ = *arguments, NOWHERE, NOWHERE
@@ -88,8 +95,8 @@ class CallModel:
             memory.store(second, first)
         elif name == "strtok" and arguments:
             memory.add(name, memory.concrete(first))
-            if call.operands[1].value == 0:  # it goes on with the string that it had
-                first = arguments[0] = memory.get(name)
+            if call.operands[1].op is not Op.ADDRESS:  # given null, it goes on with its last string
+                first = arguments[0] = first | memory.get(name)
         if name in library.ALLOCATE:
             allocated = frozenset({Pointee(call)})
             memory.copy(allocated, first if name == "realloc" else NOWHERE, None)
@@ -121,11 +128,27 @@ class CallModel:
                 kept = memory.concrete(handed_back(part) - guessed(value))
                 places = frozenset(place.plus(offset) for place in value)
                 memory.store(places, frozenset(each for each in kept if each.space))
-        for callback in self.functions_in(NOWHERE.union(*values)):
+        passed_on = memory.concrete(NOWHERE.union(*values))
+        held = memory.contents(passed_on)
+        for callback in self.functions_in(passed_on | held):
             self._enter(callback, [handed_back(each.type) for each in callback.parameters])
         if call.type.is_arithmetic:
             return NOWHERE
-        return handed_back(call.type) | {Pointee(_result_channel(callee) if callee else Unknown())}
+        result = handed_back(call.type) | self._parts_returned(call.type, given)
+        return result | {Pointee(_result_channel(callee) if callee else Unknown())}
+
+    def _parts_returned(self, wanted: Type, given: Sequence[tuple[Pointees, Type]]) -> Pointees:
+        """Unseen code that gets a struct may return the address of a member, or its value."""
+        found = NOWHERE
+        for value, own in given:
+            is_record = own.shape is Shape.POINTER and own.inner.shape is Shape.RECORD
+            for offset, part in parts_of(own.inner) if is_record else ():
+                places = frozenset(place.plus(offset) for place in value)
+                if _are_alike(pointer_to(part), wanted):
+                    found |= places
+                if _are_alike(part, wanted):
+                    found |= self._memory.load(places, is_pointer=False)
+        return guessed(found)
 
 
 def _in_buffers(places: Pointees) -> Pointees:

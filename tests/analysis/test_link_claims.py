@@ -47,6 +47,18 @@ def clashes(one, other):
             "struct ring t = {a0};",
             "extern struct ring t; void h(void) { struct ring r; r = t; x1 = 1; c = *r.b; }",
         ),
+        (TAKE, "static char *k; void take(char *p) { if (p) k = p; c = *k; }"),
+        (FIND, "void h(void) { char *p; x0 = 1; find(&p); c = *p; }"),
+        (
+            "void qsort(void *, int, int, int (*)(char *, char *)); int order(char *, char *);"
+            " void f(void) { qsort(a0, 4, 1, order); }",
+            "int order(char *p, char *q) { x1++; return *p - *q; }",
+        ),
+        (
+            "void say(char *, ...); void f(void) { say(&c, a0); }",
+            "int vsprintf(char *, const char *, char *);"
+            " void say(char *format, ...) { x1 = 1; vsprintf(&c, format, (char *)&format + 2); }",
+        ),
     ],
 )
 def test_files_disagree(sender, receiver):

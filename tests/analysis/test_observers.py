@@ -44,6 +44,10 @@ def test_select_stays_below(first):
         ("stack[c++] = PORT", "PORT = stack[--c]"),
         ("was = now()", "PORT = was"),
         ("was = get_bank()", "PORT = was"),
+        ("was = PORT; stack[0] = was", "PORT = stack[0]"),
+        ("char *top = stack; *top++ = PORT", "PORT = *--top"),
+        ("char *to = &was; *to = PORT", "PORT = was"),
+        ("struct { char bank, n; } own = {PORT, 1}", "PORT = own.bank"),
     ],
 )
 def test_bank_is_selected_again_after_a_saved_one_is_put_back(save, restore):

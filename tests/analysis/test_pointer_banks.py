@@ -38,6 +38,41 @@ from tests.translating import selected, translate, written
             " void f(void) { later(g, a0); }",
             "b0 b0",
         ),
+        (
+            "char *strtok(char *, char *); static char *next(char *s) { return strtok(s, &c); }"
+            " void f(void) { next(a0); x1 = 1; c = *next(0); }",
+            "b0 b1 b0",
+        ),
+        (
+            "static union { struct { char *a, *b; } s; char *v[2]; } u;"
+            " void f(void) { u.s.b = a0; c = *u.v[1]; }",
+            "b0",
+        ),
+        (
+            "void *memcpy(void *, const void *, unsigned); static char *v[2];"
+            " void f(void) { struct { char *a, *b; } s = {0, a0}; memcpy(v, &s, 4); c = *v[1]; }",
+            "b0",
+        ),
+        (
+            "void *memcpy(void *, const void *, unsigned); static char *v[2] = {0, a0};"
+            " void f(void) { struct { char *a, *b; } s; memcpy(&s, v, 4); c = *s.b; }",
+            "b0",
+        ),
+        (
+            "static struct s { char *p; int link; } s = {a0};"
+            " void f(void) { c = *((struct s *)((unsigned)&s.link - 2))->p; }",
+            "b0",
+        ),
+        (
+            "struct s { int n; char data[2]; }; b0 struct s s; char *payload(struct s *);"
+            " void f(void) { char *p = payload(&s); x1 = 1; c = *p; }",
+            "b0 b1 b0",
+        ),
+        (
+            "static struct s { int n; char *next; } s = {1, a0}; char *peek(struct s *);"
+            " void f(void) { char *p = peek(&s); x1 = 1; c = *p; }",
+            "b0 b1 b0",
+        ),
     ],
 )
 def test_selects(code, banks):

@@ -19,7 +19,7 @@ def share_strings(accesses: Accesses) -> str | None:
     for function in unit.functions.values() if own and clashes else ():
         definitions: list[Piece] = []
         for call in (call for call in function.calls if own in clashes.get(call, ())):
-            for string in filter(None, map(_string_of, call.operands[1:])):
+            for string in (s for argument in call.operands[1:] for s in _strings_of(argument)):
                 name = f"{COMMON}_text{string.first}"
                 text = " ".join(tokens.values[string.first : string.last + 1])
                 definitions.append(f"static const char {name}[] = {text}; ")
@@ -31,7 +31,9 @@ def share_strings(accesses: Accesses) -> str | None:
     return write(tokens, patches) if patches else None
 
 
-def _string_of(argument: Expr) -> Expr | None:
+def _strings_of(argument: Expr) -> list[Expr]:
     while argument.op in (Op.CAST, Op.ADDRESS):
         argument = argument.operands[0]
-    return argument if argument.op is Op.STRING and argument.type.inner.size == 1 else None
+    if argument.op is Op.CONDITIONAL:
+        return [string for arm in argument.operands[1:] for string in _strings_of(arm)]
+    return [argument] if argument.op is Op.STRING and argument.type.inner.size == 1 else []

@@ -104,7 +104,13 @@ class Entries:
             found.add(outer)
             return True
 
-        call_graph(unit, unit.callee).propagate(calls_helper)
+        pointed_to = [f for f in flows if f.symbol.address_taken]
+
+        def callees(call: Expr) -> list[Function]:
+            return list(filter(None, [unit.callee(call)])) if call.callee else pointed_to
+
+        graph = CallGraph({f: (body for call in f.calls for body in callees(call)) for f in flows})
+        graph.propagate(calls_helper)
         return found
 
     def _find_borrowers(self) -> None:

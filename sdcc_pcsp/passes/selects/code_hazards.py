@@ -6,7 +6,7 @@ from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.analysis.call_graph import is_banked
 from sdcc_pcsp.analysis.code_banks import COMMON, CodeBanks
-from sdcc_pcsp.analysis.pointees import NOWHERE, Pointee, Pointees, Unknown
+from sdcc_pcsp.analysis.pointees import NOWHERE, Base, Pointee, Pointees, Unknown
 from sdcc_pcsp.analysis.pointer_uses import takes_bank
 from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.lvalues import root_of
@@ -43,15 +43,21 @@ class CodeHazards:
             need = banks.needs.get(use.node)
             pointees = memory.concrete(NOWHERE.union(*banks.pointers(use).values()))
             bases = (each.base for each in pointees if not each.space)
-            is_open = any(isinstance(base, Unknown) and not base.beside for base in bases)
+            is_open = any(
+                not base.beside if isinstance(base, Unknown) else self._is_others_constant(base)
+                for base in bases
+            )
             if need in self._code.sure and is_open and (origins := self._describe(pointees)):
                 self._report(
                     "warning",
                     use.node.first,
                     f"'{self._unit.quote(use.node)}' gets the bank of {origins}, which is wrong if"
-                    " another file passes a constant of its own code bank; give the pointer's type"
-                    " its bank, or keep it from other files",
+                    " it leads to a constant of another file in its own code bank; give the"
+                    " pointer's type its bank, or keep it from other files",
                 )
+
+    def _is_others_constant(self, base: Base) -> bool:
+        return isinstance(base, Symbol) and not base.defined and self._code.may_hold(base)
 
     def _check_globals(self) -> None:
         """Other files take a pointer that they read from a code bank to lead into the same.
@@ -125,8 +131,16 @@ class CodeHazards:
                 self._report("warning", call.first, f"{problem} through a plain pointer {remedy}")
 
     def check_result(self, function: Function) -> None:
-        """Of a function that puts the bank back: other files cannot follow what it returns."""
+        """Of a function that puts the bank back: other files cannot follow what it gives them."""
         symbol, result = function.symbol, function.symbol.type.inner
+        left = self._accesses.points_to.memory.left_for_others[function]
+        if origins := self._describe(frozenset(each for each in left if not each.is_typed)):
+            self._report(
+                "warning",
+                symbol.token,
+                f"{function.name}() stores a plain pointer to {origins} for another file, but puts"
+                " its caller's code bank back; give that pointer's type its bank",
+            )
         if symbol.storage is Storage.STATIC or result.shape is not Shape.POINTER:
             return
         origins = self._describe(self._accesses.points_to.memory.get(function))
@@ -156,8 +170,10 @@ class CodeHazards:
                     f"{name}() gets a pointer into {bank.name}, which hides {function.name}() from"
                     f" it; {_COPY}",
                 )
-        is_banked_file = self._window in self._code.resident
-        if is_banked_file and name not in self._told and not self._is_in_common(node):
+        may_be_banked = self._window in self._code.resident or (
+            node.callee is None and points_to.may_call_others(node)
+        )
+        if may_be_banked and name not in self._told and not self.is_in_common(node):
             self._told.add(name)
             self._report(
                 "warning",
@@ -187,7 +203,7 @@ class CodeHazards:
             doubt = "if its selector changes the code bank: " * (bank not in code.sure)
             self._report("warning" if is_resident else "note", node.first, doubt + message)
 
-    def _is_in_common(self, call: Expr) -> bool:
+    def is_in_common(self, call: Expr) -> bool:
         """Or in view for another reason: behind a trampoline, or beside the pointer to it.
 
         The SDK whose headers declare the mapper is taken to be.

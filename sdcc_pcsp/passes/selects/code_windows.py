@@ -3,7 +3,8 @@
 Code that runs from a window may not select in it, so each of its accesses to another bank is
 *routed* through a routine in common code. Common code that banked code may call is *guarded*: it
 saves the bank on entry and puts it back at each return. Where it could tell the difference
-meanwhile, or runs code that we cannot see, its accesses are routed too.
+meanwhile, or runs code that we cannot see, its accesses are routed too. So are those of a function
+that selects a bank by hand in order to call code in it.
 """
 
 from collections.abc import Iterator
@@ -62,7 +63,10 @@ class _Planner:
         hazards.check_file()
         saved = () if self._window in code.resident else handlers_of(self._accesses)
         pending = [
-            f for f in self._uses if code.may_return_into(self._window, f) and f not in saved
+            f
+            for f in self._uses
+            if (code.may_return_into(self._window, f) or self._calls_into_banks(f))
+            and f not in saved
         ]
         for function in pending:
             reached = graph.reached(function)
@@ -84,6 +88,19 @@ class _Planner:
             plan.unguarded.add((self._window, function.name))
             pending += [f for f in graph.callees[function] if f not in pending]
         plan.notices.extend(hazards.notices)
+
+    def _calls_into_banks(self, function: Function) -> bool:
+        """Whether it may select a bank by hand, and then call code there without a trampoline."""
+        events = self._events
+        if self._code.is_selecting(function) or not events.has_hand_selects:
+            return False
+        reached = [f for f in events.graph.reached(function) if not self._code.is_selecting(f)]
+        calls = (c for f in reached for c in f.calls if not events.selects_by_hand(c))
+        return (
+            any(events.selects_by_hand(node) for f in reached for node in f.nodes)
+            and not all(map(self._hazards.is_in_common, calls))
+            and self._restores(function) is not None
+        )
 
     def _foreign(self, function: Function) -> Iterator[tuple[Expr, Bank]]:
         """The nodes whose select would switch out what the function or its caller runs from."""
@@ -116,7 +133,7 @@ class _Planner:
         if node.op is Op.ASSEMBLY or self._events.selects_by_hand(node):
             return True
         if node.op is Op.CALL and not self._events.body_of(node):
-            if not (node.callee and node.callee.name in library.PURE):
+            if not (node.callee and node.callee.name in library.PURE - library.TAKE_VA_LIST):
                 return True
             return any(accesses.reads_code_bank(node, n) for n in range(len(node.operands) - 1))
         if node.op is not Op.LOAD or node.operands[0].type.space:

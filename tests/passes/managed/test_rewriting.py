@@ -106,6 +106,8 @@ def test_a_static_callee_counts_on_the_page_of_all_its_callers():
     [
         "static void g(void) { TF3 = 1; } void f(void) { SFRPAGE = 1; g(); }",
         "void page(byte p) { SFRPAGE = p; } void f(byte p) { page(p); TMR2CN = 1; }",
+        "static void one(void) { SFRPAGE = 1; } static void (*const pages[])(void) = {one};"
+        " void f(byte p) { pages[p](); TMR2CN = 1; }",
         "void timer(void) __interrupt(14) { TF3 = 0; }",
         "void timer(void) __interrupt(14) { SFRPAGE = 1; TF3 = 0; SFRPAGE = 0; }",
         "void f(void) __naked { SFRPAGE = 1; SFRPAGE = 1; }",

@@ -198,6 +198,8 @@ def test_a_model_lifts_the_refusal(tmp_path):
         ("void f(const char *p) { x = *p; } void g(void) { f(table); }", "its own code bank"),
         ('const char *CODE_3 const names[] = {"a", "b"};', "'names' points into CODE_2"),
         (f"{MAPS} const char *map; void f(void) {{ map = maps[x]; }}", "'map' points into CODE_3"),
+        (f"{MAPS} void f(const char **out) {{ *out = maps[x]; }}", "stores a plain pointer"),
+        ("extern const char own[2]; void f(void) { x = *(x ? own : table); }", "its own code bank"),
         (f"{MAPS} void f(const char *) __banked; void g(void) {{ f(maps[x]); }}", "runs from"),
     ],
 )
@@ -238,6 +240,32 @@ def test_a_function_that_sounds_like_a_select_outranks_the_bank_of_a_table():
     code = f"{MAPS} void set_rom_bank(char);"
     code += " void main(void) { const char *p = maps[0]; set_rom_bank(x); x = *p; }"
     assert "set_rom_bank(x);x=*p;" in written(code)
+
+
+def test_a_callback_that_gets_a_pointer_into_a_bank_gets_a_warning():
+    code = "void each(void (*visit)(const char *)) { visit(table); }"
+    assert re.match("warning: visit.. .* must be in common code", notices(code))
+
+
+def test_a_pointer_from_a_table_keeps_its_bank_through_another_file():
+    code = f"{MAPS} const char *skip(const char *) __nonbanked;"
+    code += " void f(void) __banked { x = *skip(maps[0]); }"
+    assert len(translate(code, flags="-msm83 -bo2").handoff.selects) == 3
+
+
+def test_a_bank_that_is_selected_for_a_call_stays_in_force():
+    code = f"void note(char); void main(void) {{ {ROM} = _current_bank = 2; note(table[x]); }}"
+    assert selecting(code) == {"common"}
+
+
+def test_either_string_of_a_conditional_moves_to_common_code():
+    code = 'int printf(const char *, ...); void f(void) __banked { printf(x ? "a" : "b", table); }'
+    assert len(translate(code, flags="-msm83 -bo2").handoff.common) == 3
+
+
+def test_a_routine_uses_the_register_bank_of_its_caller():
+    code = "void f(void) __using(1) { x = table[x]; }"
+    assert written(code, SILABS, "-mmcs51 --codeseg BANK2").count("__using(1)") == 2
 
 
 def test_a_saved_code_bank_goes_on_the_stack():

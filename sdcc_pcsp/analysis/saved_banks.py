@@ -1,0 +1,106 @@
+"""Follows the number of a bank from where a program saves it to where it puts it back.
+
+    was = MAPPER;  ...  MAPPER = was;
+
+That is how firmware restores a bank by hand, whatever the register is called.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+
+from sdcc_pcsp.frontend.lvalues import Register, is_device, register_of, root_of
+from sdcc_pcsp.frontend.tree import Expr, Function, Kind, Op, Symbol, Unit
+
+Destination = Symbol | Expr | None
+_THROUGH_A_POINTER, _ADDRESS_TAKEN = "through a pointer", "address taken"
+
+
+def copies_in(function: Function) -> Iterator[tuple[Destination, Expr]]:
+    """Each load whose value is kept outside the banks, with where it goes."""
+    return ((target, load) for target, value in _given(function) for load in _loads_in(value))
+
+
+def _given(function: Function) -> list[tuple[Destination, Expr]]:
+    """Values, each with its variable or lvalue: the function for a result, None for an argument."""
+    values: list[tuple[Destination, Expr]] = []
+    values += [(d.symbol, d.init) for d in function.declarators if d.init]
+    returns = (s.expr for s in function.statements if s.kind is Kind.RETURN)
+    values += [(function.symbol, expr) for expr in returns if expr]
+    for node in function.nodes:
+        if node.op is Op.ASSIGN and node.text == "=" and not node.operands[0].type.space:
+            values.append((node.operands[0].symbol or node.operands[0], node.operands[1]))
+            values += [(node.operands[0], node.operands[1])] * is_device(node.operands[0])
+        elif node.op is Op.CALL:
+            values += [(None, argument) for argument in node.operands[1:]]
+    return values
+
+
+def _loads_in(value: Expr, ops: tuple[Op, ...] = (Op.LOAD,)) -> Iterator[Expr]:
+    """Those that it is a copy of, but for masks and shifts."""
+    if value.op in ops:
+        yield value
+    elif value.op in (Op.CAST, Op.LIST, Op.CONDITIONAL, Op.COMMA) or (
+        value.op is Op.BINARY and value.text in ("&", "|", ">>", "<<")
+    ):
+        for operand in value.operands[value.op is Op.CONDITIONAL :]:
+            yield from _loads_in(operand, ops)
+
+
+def find_restores(
+    unit: Unit, saves: list[tuple[Destination, Expr]], getters: set[Expr]
+) -> set[Expr]:
+    """`getters` are calls that may return the value of any register."""
+    holds: dict[Hashable, set[Register | None]] = defaultdict(set)  # None is for any register
+
+    def keep(target: Destination, registers: set[Register | None]) -> bool:
+        if target is None or (isinstance(target, Expr) and is_device(target)):
+            return False
+        growing = [holds[key] for key in _written(target) if not registers <= holds[key]]
+        for held in growing:
+            held |= registers
+        return bool(growing)
+
+    def held_in(value: Expr) -> set[Register | None]:
+        keys = (
+            key
+            for node in _loads_in(value, (Op.LOAD, Op.CALL))
+            for key in ([node.callee] if node.op is Op.CALL else _read(node.operands[0]))
+        )
+        return {register for key in keys for register in holds.get(key, ())}
+
+    for target, load in saves:
+        if (register := register_of(load.operands[0])) is not None:
+            keep(target, {register})
+    for call in getters:
+        holds[call.callee].add(None)
+    if not holds:
+        return set()
+    given = [pair for function in unit.functions.values() for pair in _given(function)]
+    while sum(keep(target, held) for target, value in given if (held := held_in(value))):
+        pass
+
+    def restores(store: Expr) -> bool:
+        register, held = register_of(store.operands[0]), held_in(store.operands[1])
+        is_any = None in held and is_device(store.operands[0])
+        return register is not None and (register in held or is_any)
+
+    return {node for node in unit.nodes() if node.op is Op.ASSIGN and restores(node)}
+
+
+def _written(place: Symbol | Expr) -> list[Hashable]:
+    """A variable or a function; a member, of whichever struct; or what any pointer leads to."""
+    if isinstance(place, Expr) and place.op is Op.MEMBER:
+        return [(place.operands[0].type.tag, place.text)]
+    symbol = place if isinstance(place, Symbol) else root_of(place).symbol
+    if symbol is None:
+        return [_THROUGH_A_POINTER]
+    return [symbol, *[_ADDRESS_TAKEN] * symbol.address_taken]
+
+
+def _read(lvalue: Expr) -> list[Hashable]:
+    """A member also has what its struct was given as a whole."""
+    symbol = root_of(lvalue).symbol
+    member = [(lvalue.operands[0].type.tag, lvalue.text)] if lvalue.op is Op.MEMBER else []
+    if symbol is None:
+        return [*member, _THROUGH_A_POINTER, _ADDRESS_TAKEN]
+    return [*member, symbol, *[_THROUGH_A_POINTER] * symbol.address_taken]
