@@ -183,7 +183,7 @@ class SpaceSemantics(Semantics):
         if node.op is Op.ASSEMBLY:
             return Effect(self.windows, Reason.ASSEMBLY)
         if node.op in STORES:
-            if enables_interrupts(node, self._spaces, self._calls.target):
+            if enables_interrupts(node, self._spaces.device, self._calls.target):
                 return Effect(self.windows, Reason.INTERRUPTS)
             restores = node in self._accesses.shadows.restores
             windows = self.windows if restores else self._spaces.windows_written(node.operands[0])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from sdcc_pcsp.analysis.call_graph import is_banked
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.frontend.tree import Expr, Function, Op, Symbol, Unit
+from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.target.device import Cell
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.segments import Segments, is_constant
@@ -101,16 +102,29 @@ class CodeBanks:
 
     def to_move(self) -> tuple[str, ...]:
         """What must be in view while a bank is switched, if SDCC will put it in the file's own."""
-        if not self.resident:
-            return ()
         objects = (d.symbol.name for each in self._unit.statics for d in each.declarators)
         ours = (name for name in (*self._unit.functions, *objects) if name.startswith(COMMON))
-        return (*ours, *(f.name for f in self._selecting if self.segments.of_function(f)))
+        selecting = (f.name for f in self._selecting if self.segments.of_function(f))
+        return (*ours, *selecting, *self._constants_of_selectors()) if self._is_banked else ()
+
+    @property
+    def _is_banked(self) -> bool:
+        return bool(self.resident or self.areas)
 
     @cached_property
     def _selecting(self) -> dict[Function, None]:
-        evidence = (self._spaces.evidence[bank.selector] for bank in sorted(self.banks))
-        return dict.fromkeys(function for each in evidence for function in each.functions)
+        """Start-up code and our routines call the selectors of other windows under any bank too."""
+        evidence, banks = self._spaces.evidence, self._spaces.banks
+        moved = (evidence[b.selector] for b in sorted(banks) if self._is_banked or b in self.banks)
+        return dict.fromkeys(function for each in moved for function in each.functions)
+
+    def _constants_of_selectors(self) -> list[str]:
+        named = (node.symbol for function in self._selecting for node in function.nodes)
+        constants = [s for s in dict.fromkeys(named) if s and s.defined and is_constant(s)]
+        if local := next((symbol for symbol in constants if symbol.owner), None):
+            problem = f"a selector may read '{local.name}' while its code bank is switched out"
+            raise self._unit.tokens.error(local.token, f"{problem}; define it at file scope")
+        return [symbol.name for symbol in constants if symbol.type.shape is not Shape.FUNCTION]
 
     def _add(self, bank: Bank, cells: list[Cell], areas: set[str], is_sure: bool) -> None:
         """`areas` are those of the file that the bank's selector may switch out."""

@@ -7,7 +7,7 @@ from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.frontend.lvalues import Register, is_device, register_of, root_of
 from sdcc_pcsp.frontend.tree import STORES, Expr, Op, Storage, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape, Type
-from sdcc_pcsp.target.device import bytes_of
+from sdcc_pcsp.target.device import Device, bytes_of
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import names_in
 
@@ -98,7 +98,7 @@ def is_special_register(lvalue: Expr, target: Target) -> bool:
     return in_direct_page or bool(symbol and symbol.type.memory == "__sfr")
 
 
-def enables_interrupts(store: Expr, spaces: AddressSpaces, target: Target) -> bool:
+def enables_interrupts(store: Expr, device: Device, target: Target) -> bool:
     """Whether a store may turn interrupts on or off. Assembly may as well, like all else."""
     lvalue = store.operands[0]
     symbol, where = root_of(lvalue).symbol, register_of(lvalue)
@@ -106,7 +106,7 @@ def enables_interrupts(store: Expr, spaces: AddressSpaces, target: Target) -> bo
         return False
     if symbol and (
         _ENABLES_INTERRUPTS.fullmatch(symbol.name)
-        or any(symbol.name == cell.window.interrupt_enable for cell in spaces.device.cells)
+        or any(symbol.name == cell.window.interrupt_enable for cell in device.cells)
     ):
         return True
     if target.family == "mcs51" and isinstance(where, int):

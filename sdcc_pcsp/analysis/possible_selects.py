@@ -31,7 +31,7 @@ def possible_selects(unit: Unit, spaces: AddressSpaces, target: Target) -> set[E
             text = instructions_of(node, unit)
             return bool(_STORES.search(text)) and not _DOES_MORE.search(text)
         is_unknown = node.op in STORES and not is_told and _is_register(node.operands[0])
-        return is_unknown and not enables_interrupts(node, spaces, target)
+        return is_unknown and not enables_interrupts(node, spaces.device, target)
 
     found = set(filter(stores, unit.nodes()))
     setters = {f for f in unit.functions.values() if _only_does(f, found)}

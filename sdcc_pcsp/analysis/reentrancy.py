@@ -21,7 +21,8 @@ def obstacle_to_reentrancy(function: Function, unit: Unit, target: Target) -> st
             return f"it inlines {each.name}(), whose parameters are static"
     declared = (each.symbol for each in function.declarators if each.defines)
     own = [*function.parameters, *(each for each in declared if each.storage is Storage.AUTO)]
-    if placed := next((each for each in own if each.type.memory or each.absolute), None):
+    named = [*own, *(each.symbol for each in function.declarators if not each.defines)]
+    if placed := next((each for each in named if each.type.memory or each.absolute), None):
         return f"'{placed.name}' has a memory of its own"
     assembly = (unit.tokens.spell(n.first, n.last) for n in function.nodes if n.op is Op.ASSEMBLY)
     if any(f"_{function.name}_{each.name}_" in text for text in assembly for each in own):

@@ -201,7 +201,7 @@ class WindowEvents:
             return frozenset({UNSEEN}) if is_written else _MAY_CHANGE
         if is_written:
             return _BY_HAND
-        return _MAY_CHANGE if enables_interrupts(node, self.spaces, self.target) else None
+        return _MAY_CHANGE if enables_interrupts(node, self.spaces.device, self.target) else None
 
     def _called(self, symbol: Symbol) -> Events:
         """Empty if its body tells."""

@@ -169,7 +169,20 @@ class ManagedWindow:
         root = root_of(lvalue)
         anywhere = root.op is Op.DEREF and any(o.value is None for o in root.operands)
         mapped = anywhere and self.device.is_memory_mapped(self.cell)
-        return self.is_register(lvalue) or (mapped and is_device(lvalue))
+        return self.is_register(lvalue) or (mapped and (is_device(lvalue) or self._is_pointed_to))
+
+    @cached_property
+    def _is_pointed_to(self) -> bool:
+        """Whether the file keeps the address of a register in a pointer."""
+        unit, registers = self.unit, self.device.registers_of(self.cell)
+        values = (d.init for statement in unit.statics for d in statement.declarators if d.init)
+        nodes = [*unit.nodes(), *(node for value in values for node in value.walk())]
+        in_place = {part for n in nodes if n.op is Op.DEREF for part in n.operands[0].walk()}
+        return any(
+            self.is_register(node.operands[0]) if node.op is Op.ADDRESS else node.value in registers
+            for node in nodes
+            if node.type.shape is Shape.POINTER and node not in in_place
+        )
 
     def unlocks(self, node: Expr) -> bool:
         symbol = node.operands[0].symbol if node.op is Op.ASSIGN else None

@@ -131,7 +131,12 @@ def _image(
 ) -> list[Piece]:
     stored = VOID._replace(const=True, memory="__code" if in_code else "")
     own = of.symbol.type.unqualified().qualified_like(stored)
-    if own.shape is Shape.ARRAY and unit.tokens.values[of.name + 1 : of.name + 3] == ["[", "]"]:
+    values = unit.tokens.values
+    # An earlier declaration may have given the length.
+    names = (n for n in range(of.name, -1, -1) if values[n] == of.symbol.name)
+    if values[of.name + 1] == "[" and all(
+        values[n + 2] == "]" for n in names if values[n + 1] == "["
+    ):
         own = own._replace(bound="")  # SDCC counts, and the assembly stage compares with our count
     declared = declarations.declare(own, name, of.name)
     return [f" static {declared} = ", copy(unit.tokens, init.first, init.last), ";"]

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from sdcc_pcsp.analysis import dataflow
 from sdcc_pcsp.analysis.call_graph import is_direct
-from sdcc_pcsp.frontend.tree import SEQUENCED, Expr, Function, Op
+from sdcc_pcsp.analysis.observers import enables_interrupts
+from sdcc_pcsp.frontend.tree import SEQUENCED, STORES, Expr, Function, Op
 from sdcc_pcsp.ir.lowering import lower
 from sdcc_pcsp.ir.operations import EdgeKind, LoweredFunction
 from sdcc_pcsp.passes.managed.handwritten import Handwritten, find_handwritten
@@ -92,6 +93,10 @@ class BankStates:
             obstacle = _obstacle(function, managed) or _kept(function, hand, managed)
             self.of[function] = self.study(FunctionStates(hand, lowered, obstacle))
         self.settle()
+        if not managed.restored_by_hardware and any(map(_is_careless_handler, self.of.values())):
+            for flow in (flow for flow in self.of.values() if flow.hand.selects):
+                flow.obstacle = flow.obstacle or "a handler may change the bank at any time"
+            self.settle()
 
     def study(self, flow: FunctionStates) -> FunctionStates:
         """Fills in its evaluations."""
@@ -196,6 +201,11 @@ class BankStates:
         return callee is None or callee.observes or self.managed.holds_code
 
 
+def _is_careless_handler(flow: FunctionStates) -> bool:
+    """Whether it is seen to return under a bank of its own choice."""
+    return flow.function.symbol.has("__interrupt") and bool(flow.leaves & ~(ENTRY | LOST))
+
+
 def _obstacle(function: Function, managed: ManagedWindow) -> str:
     if function.symbol.has("__naked"):
         return "it is __naked"
@@ -215,6 +225,8 @@ def _kept(function: Function, hand: Handwritten, managed: ManagedWindow) -> str:
     model = Spelling(managed.write, managed.read)
     if len({model.through(each, managed.window) for each in registers}) > 1:
         return "it writes the register in several ways, which need not be one place"
+    if not managed.restored_by_hardware and _shuts_out_interrupts(function, hand, managed):
+        return "it may select again because a handler has run"
     if managed.layout.banks_of(function):
         return "its own code lies in the window"
     if (
@@ -224,3 +236,10 @@ def _kept(function: Function, hand: Handwritten, managed: ManagedWindow) -> str:
     ):
         return "its locals may lie in the window"
     return ""
+
+
+def _shuts_out_interrupts(function: Function, hand: Handwritten, managed: ManagedWindow) -> bool:
+    """For more than a timed access."""
+    stores = (node for node in function.nodes if node.op in STORES and node not in hand.parts)
+    is_by_store = any(enables_interrupts(node, managed.device, managed.target) for node in stores)
+    return function.has_critical_section or (is_by_store and not managed.window.unlock)

@@ -11,7 +11,7 @@ from sdcc_pcsp.analysis.pointer_uses import takes_bank
 from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.lvalues import root_of
 from sdcc_pcsp.frontend.tree import Expr, Function, Op, Storage, Symbol
-from sdcc_pcsp.frontend.types import Shape
+from sdcc_pcsp.frontend.types import Shape, parts_of
 from sdcc_pcsp.passes.selects.placement import Placement
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
@@ -69,6 +69,8 @@ class CodeHazards:
         defined = (each.symbol for own in self._unit.statics for each in own.declarators)
         for symbol in dict.fromkeys((*defined, *stored)):
             if symbol is None or symbol.storage is not Storage.EXTERN:
+                continue
+            if all(part.shape is not Shape.POINTER for _, part in parts_of(symbol.type)):
                 continue
             held = frozenset(each for each in memory.contents([Pointee(symbol)]) if not each.space)
             others = origins.by_bank(held, self._window).keys() & self._code.banks
@@ -267,4 +269,5 @@ def require_code_in_view(placement: Placement, code: CodeBanks) -> None:
             if runs_there or (bank.window, function.name) in code.keepers.routed:
                 whom = f"{function.name}()" if runs_there else f"the callers of {function.name}()"
                 problem = f"selecting {bank.name} here would switch {whom} out"
-                raise placement.unit.tokens.error(placed.token(select), problem)
+                remedy = f"give the pointers that it uses in {bank.name} their bank, or {_COPY}"
+                raise placement.unit.tokens.error(placed.token(select), f"{problem}; {remedy}")

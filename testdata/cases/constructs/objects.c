@@ -3,7 +3,8 @@
 
 struct entry { const char *name; B1 uint16_t *where; };
 
-extern B0 uint8_t late[];
+extern B0 uint8_t late[], longer[6];
+B0 uint8_t longer[] = {4, 5};
 B0 uint8_t tentative;
 B0 uint8_t tentative = 4;
 B0 uint8_t late[] = {1, 2, [5] = 6};
@@ -44,6 +45,7 @@ static uint8_t declared_inside(void) { extern B1 char text[]; return text[1] + t
 uint16_t run(void)
 {
     CHECK(tentative == 4 && late[1] == 2 && late[4] == 0 && late[5] == 6 && sizeof late == 6);
+    CHECK(longer[1] == 5 && longer[5] == 0);
     CHECK(*pointer == 0x1234 && second == 5 && text[3] == 'k' && sizeof text == 5);
     CHECK(settled[1] == 8 && settled[2] == 0 && limit == 40);
     CHECK(entries[1].name[1] == 'w' && *entries[1].where == 5 && ring.next->next->n == 3);

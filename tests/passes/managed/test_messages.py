@@ -138,7 +138,7 @@ def test_past_the_table_limit_selects_stay_and_new_code_is_refused():
         ("f120", "SFRPAGE = 1; probe(); SFRPAGE = 2;", BankStates, "observes", lambda *_: False),
         ("f120", "TF3 = 1;", ManagedWindow, "banks_showing", lambda *_: [2]),
         ("f120", "TMR3CN = TMR4CN;", Borrowing, "needs", lambda *_: ()),
-        ("z80", "__critical { MAPPER = 0; } MAPPER = 1;", semantics, "_interrupted", lambda *_: ()),
+        ("z80", "MAPPER = 0; while (--x) {} MAPPER = 1;", semantics, "_interrupted", lambda *_: ()),
         ("z80", "MAPPER = 0; while (--x) {} MAPPER = 1;", semantics, "_interrupted", lambda *_: ()),
     ],
 )

@@ -62,6 +62,14 @@ KEPT = {
     "while a loop waits": ("nuvoton", f"{UNLOCK} SFRS = 0; while (--x) {{}} {UNLOCK} SFRS = 1;"),
     "for an endless loop": ("nuvoton", f"{UNLOCK} SFRS = 0; for (;;) {{}}"),
     "at the end of a critical section": ("z80", "__critical { MAPPER = 0; } MAPPER = 1;"),
+    "in each critical section": (
+        "z80",
+        "__critical { MAPPER = 1; A1 = 1; } __critical { MAPPER = 1; A1 = 2; }",
+    ),
+    "after a store through a pointer to the mapper": (
+        "z80",
+        "byte *to = (byte *)&MAPPER; MAPPER = 1; A1 = 1; *to = 2; MAPPER = 1; A1 = 2;",
+    ),
     "for a pointer": ("z80", "MAPPER = 1; x = *(byte *)(0x5000 + x); MAPPER = 2; A2 = x;"),
     "after a pointer that may reach the mapper": (
         "z80",
@@ -89,6 +97,13 @@ def test_selects_that_go(device, body):
 @pytest.mark.parametrize(("device", "body"), KEPT.values(), ids=KEPT)
 def test_selects_that_stay(device, body):
     assert function(body) in translate(function(body), device).handoff.code
+
+
+def test_selects_stay_beside_a_handler_that_leaves_its_bank():
+    code = function("MAPPER = 1; A1 = 1; while (x--) {} MAPPER = 1; A1 = 2;")
+    handler = "void on(void) __interrupt { MAPPER = 2; A2 = 1; }"
+    assert code not in translate(code, "z80").handoff.code
+    assert code in translate(handler + code, "z80").handoff.code
 
 
 def test_a_static_callee_counts_on_the_page_of_all_its_callers():

@@ -126,7 +126,17 @@ def test_a_selector_leaves_the_bank_of_its_file():
     opening = BARE.replace("__nonbanked", "")
     translation = translate("", opening.replace("DATA_1 char saved[9];", ""), "-msm83 -bo2")
     assert translation.needed
-    assert translation.handoff.common == ("map3",)
+    assert translation.handoff.common == ("map3", "ram1")
+
+
+def test_the_constants_of_a_selector_leave_the_bank_too():
+    opening = (
+        "void ram1(void) { %s *(volatile char *)0x4000 = slots[1]; } __addressmod ram1 DATA_1;"
+    )
+    slots = "static const char slots[2] = {0, 1};"
+    assert translate("", slots + opening % "", "-msm83 -bo2").handoff.common == ("ram1", "slots")
+    with pytest.raises(SourceError, match="define it at file scope"):
+        translate("", opening % slots, "-msm83 -bo2")
 
 
 @pytest.mark.parametrize(
