@@ -54,9 +54,8 @@ class PointerBanks:
         self._lent: set[Parameter] = set()
         self._withheld: set[Parameter] = set()  # some call cannot lend their bank
         self._changed: set[Function] = set()
-        for use in self.uses:
-            if bank := self._written_in_place(use):
-                self.needs[use.node] = bank
+        self._in_place = {u.node: bank for u in self.uses if (bank := self._written_in_place(u))}
+        self.needs |= self._in_place
         while self.uses and self._round():
             pass
         self.notices += self._doubts
@@ -116,6 +115,10 @@ class PointerBanks:
         reachable = self._origins.sure(pointees | indirect, self._window)
         if len(banks) < 2 <= len(reachable) and not self.events.switches_in(use.node):
             self.notices.append(self._say.two_banks(use, reachable))
+        if len(banks) == 1 and self._in_place.get(use.node) not in (None, *banks):
+            # The callee selects for that argument itself, and leaves another's bank to us.
+            del self._in_place[use.node], self.needs[use.node]
+            self._changed.add(use.function)
         if not banks:
             guessed = self._origins.by_bank(pointees | indirect, self._window)
             if len(guessed) == 1 and not (by_hand or self.events.switches_in(use.node)):
@@ -154,6 +157,7 @@ class PointerBanks:
             if displaced and not is_safe and node not in self.needs:
                 # It may as well be an access to the window, which must find its own bank.
                 if not _were_cast(banks):
+                    self._doubts += [self._say.overridden(use, node, bank)] * (node.op is Op.CALL)
                     continue
                 self._doubts.append(self._say.possible_select(use, node, bank))
             self._need(function, node, bank)
@@ -163,6 +167,7 @@ class PointerBanks:
         would_reselect = any(node.op not in STORES for node in possible)
         if is_in_force and would_reselect and not function.has_critical_section:
             self.unchecked.add(function)
+            self.notices += [self._say.hand_select(use, banks)] * (not _were_cast(banks))
         else:
             self._need(function, use.node, bank)
 

@@ -20,6 +20,7 @@ from sdcc_pcsp.frontend.tree import Function, Storage, Symbol
 from sdcc_pcsp.frontend.types import Shape, Space, parts_of, size_of
 
 _MOST_ELEMENTS = 16  # of an array of pointers that is copied into a struct
+_ADDRESSES = 0x10000
 
 
 class Sent(NamedTuple):
@@ -39,7 +40,7 @@ class Memory:
         self.sent: set[Sent] = set()
         self.forwarded: set[str] = set()  # the channels whose pointers go on to other files
         self.left_for_others: dict[Function, Pointees] = defaultdict(frozenset)  # in their objects
-        self._arrays = cache(_arrays_of_pointers)
+        self._arrays = cache(_arrays_in)
         self._sets: dict[Hashable, Pointees] = {}
         self._cells: dict[Base, dict[int | None, Pointees]] = defaultdict(dict)
         self._deferred: dict[Function, dict[tuple[Pointee, Pointee], None]] = defaultdict(dict)
@@ -179,6 +180,8 @@ class Memory:
         offsets = [cell]
         for elements in reversed(self._arrays(base)):
             if elements.start <= cell < elements.stop:
+                if elements.step == 1:
+                    return [None]
                 starts = elements[:_MOST_ELEMENTS]
                 offsets = [start - elements.start + n for start in starts for n in offsets]
         return offsets
@@ -212,13 +215,17 @@ class Memory:
         return None if is_constant else self._outside(place, storing=False)
 
 
-def _arrays_of_pointers(base: Base) -> list[range]:
-    """The offsets of each one's elements, with outer arrays first."""
+def _arrays_in(base: Base) -> list[range]:
+    """The offsets of each one's elements, with outer arrays first.
+
+    A buffer, whose type has no pointers, may have one at any byte.
+    """
     found = []
     for start, part in parts_of(base.type) if isinstance(base, Symbol) else ():
-        if part.shape is Shape.ARRAY and any(p.shape is Shape.POINTER for _, p in parts_of(part)):
-            size, stride = size_of(part), size_of(part.inner)
-            found += [range(start, start + size, stride)] if size and stride else []
+        if part.shape is Shape.ARRAY:
+            is_buffer = all(each.shape is not Shape.POINTER for _, each in parts_of(part))
+            stride = 1 if is_buffer else size_of(part.inner) or 1
+            found.append(range(start, start + (size_of(part) or _ADDRESSES), stride))
     return found
 
 

@@ -42,6 +42,13 @@ class PointerNotices:
         )
         return self._at(select, message)
 
+    def overridden(self, use: Use, select: Expr, bank: Bank) -> Notice:
+        message = (
+            f"this may select by hand, but '{self._quote(use.node)}' gets {bank.name} after it;"
+            " cast the address if the other bank is meant, or else give the pointer's type its bank"
+        )
+        return self._at(select, message)
+
     def hand_select(self, use: Use, banks: Banks) -> Notice:
         message = (
             f"'{self._quote(use.node)}' leads to {self._describe(banks, 'or')}, but gets no select,"

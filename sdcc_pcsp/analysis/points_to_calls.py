@@ -90,7 +90,7 @@ class CallModel:
         memory = self._memory
         first, second, *_ = *arguments, NOWHERE, NOWHERE
         if name in library.COPY_MEMORY:
-            memory.copy(_in_buffers(first), _in_buffers(second), call.operands[-1].value)
+            memory.copy(first, second, call.operands[-1].value)
         elif name in library.STORE_THE_END:
             memory.store(second, first)
         elif name == "strtok" and arguments:
@@ -149,19 +149,6 @@ class CallModel:
                 if _are_alike(part, wanted):
                     found |= self._memory.load(places, is_pointer=False)
         return guessed(found)
-
-
-def _in_buffers(places: Pointees) -> Pointees:
-    """We do not know which element of an array of bytes a copy begins at."""
-
-    def is_buffer(base: Base) -> bool:
-        return (
-            isinstance(base, Symbol)
-            and base.type.shape is Shape.ARRAY
-            and base.type.inner.size == 1
-        )
-
-    return frozenset(each.plus(None) if is_buffer(each.base) else each for each in places)
 
 
 def _argument_channel(function: Symbol, position: int) -> Unknown:

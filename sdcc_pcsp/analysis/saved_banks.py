@@ -13,6 +13,7 @@ from sdcc_pcsp.frontend.tree import Expr, Function, Kind, Op, Symbol, Unit
 
 Destination = Symbol | Expr | None
 _THROUGH_A_POINTER, _ADDRESS_TAKEN = "through a pointer", "address taken"
+_SOME_DEVICE = "a device behind a pointer"
 
 
 def copies_in(function: Function) -> Iterator[tuple[Destination, Expr]]:
@@ -68,9 +69,16 @@ def find_restores(
         )
         return {register for key in keys for register in holds.get(key, ())}
 
+    parameters = {
+        load: parameter
+        for call in (call for function in unit.functions.values() for call in function.calls)
+        if (body := unit.callee(call))
+        for argument, parameter in zip(call.operands[1:], body.parameters, strict=False)
+        for load in _loads_in(argument)
+    }
     for target, load in saves:
-        if (register := register_of(load.operands[0])) is not None:
-            keep(target, {register})
+        if (register := _register(load.operands[0])) is not None:
+            keep(target or parameters.get(load), {register})
     for call in getters:
         holds[call.callee].add(None)
     if not holds:
@@ -80,11 +88,20 @@ def find_restores(
         pass
 
     def restores(store: Expr) -> bool:
-        register, held = register_of(store.operands[0]), held_in(store.operands[1])
-        is_any = None in held and is_device(store.operands[0])
+        register, held = _register(store.operands[0]), held_in(store.operands[1])
+        is_any = (
+            bool(held)
+            if register == _SOME_DEVICE
+            else None in held and is_device(store.operands[0])
+        )
         return register is not None and (register in held or is_any)
 
     return {node for node in unit.nodes() if node.op is Op.ASSIGN and restores(node)}
+
+
+def _register(lvalue: Expr) -> Register | None:
+    register = register_of(lvalue)
+    return _SOME_DEVICE if register is None and is_device(lvalue) else register
 
 
 def _written(place: Symbol | Expr) -> list[Hashable]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis.call_graph import call_graph
-from sdcc_pcsp.frontend.lvalues import Register, register_of
+from sdcc_pcsp.frontend.lvalues import Register, register_of, root_of
 from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op, Unit
 from sdcc_pcsp.frontend.types import Space
 from sdcc_pcsp.target.device import Cell, Device
@@ -54,12 +54,27 @@ def evidence_for(
         meant = sure or [cell for cell in fitting if not (is_whole and cell.has_mapper)]
         shared = {register for cell in meant for register in cell.window.registers}
         changed = (c for c in cells if c in meant or not shared.isdisjoint(c.window.registers))
-        places = (register_of(node.operands[0]) for node in nodes if node.op in STORES)
-        stores = tuple(place for place in places if place is not None)
+        stores = tuple(
+            place for place in map(register_of, _stored(nodes, unit)) if place is not None
+        )
         found[selector] = Evidence(
             tuple(meant), tuple(changed), bool(sure), functions, stores, is_whole
         )
     return found
+
+
+def _stored(nodes: Sequence[Expr], unit: Unit) -> list[Expr]:
+    """A store through a pointer may reach whatever these nodes have the address of."""
+    stored = [node.operands[0] for node in nodes if node.op in STORES]
+    if all(root_of(each).symbol or register_of(each) is not None for each in stored):
+        return stored
+    named = {node.symbol for node in nodes}
+    declarators = (each for statement in unit.statics for each in statement.declarators)
+    values = [
+        n for each in declarators if each.init and each.symbol in named for n in each.init.walk()
+    ]
+    taken = (node.operands[0] for node in (*nodes, *values) if node.op is Op.ADDRESS)
+    return [*stored, *(each for each in taken if not each.type.const)]
 
 
 def _written(nodes: Sequence[Expr], device: Device) -> list[Cell]:

@@ -24,6 +24,7 @@ def test_select_leaves_a_loop_in_which_nothing_is_seen_to_look(first):
         "c += cur_bank;",
         "*p = level;",
         "c += saved();",
+        "char (*hook)(void) = saved; c += hook();",
         "c += get_bank();",
         "c += *p;",
         "c += *(char *)0x5000;",
@@ -42,6 +43,8 @@ def test_select_stays_below(first):
         ("was = PORT", "PORT = was"),
         ("task.bank = PORT", "PORT = task.bank"),
         ("stack[c++] = PORT", "PORT = stack[--c]"),
+        ("push(PORT)", "PORT = stack[--c]"),
+        ("volatile char *port = (char *)0x7000; was = *port", "*port = was"),
         ("was = now()", "PORT = was"),
         ("was = get_bank()", "PORT = was"),
         ("was = PORT; stack[0] = was", "PORT = stack[0]"),
@@ -52,9 +55,17 @@ def test_select_stays_below(first):
 )
 def test_bank_is_selected_again_after_a_saved_one_is_put_back(save, restore):
     code = f"""{DECLARED} static char was, stack[4]; static struct {{ char bank; }} task;
-    static char now(void) {{ return PORT; }}
+    static char now(void) {{ return PORT; }} static void push(char n) {{ stack[c++] = n; }}
     void f(void) {{ {save}; x1 = 1; {restore}; x1++; }}"""
     assert "s1();x1++;" in written(code)
+
+
+def test_selector_may_keep_its_shadow_through_a_pointer():
+    opening = """__sfr __at(0x10) PORT; static char now, c;
+    static void set(char *shadow, char n) { PORT = *shadow = n; }
+    void s0(void) { set(&now, 0); } __addressmod s0 b0; b0 char x0;"""
+    code = "void f(void) { while (c) { c -= now; x0++; } }"
+    assert "c-=now;s0();x0++;" in written(code, "-mz80 --opt-code-speed", opening)
 
 
 def test_select_stays_inside_a_critical_function():

@@ -64,6 +64,16 @@ from tests.translating import selected, translate, written
             "b0",
         ),
         (
+            "static void add(char *to, char *p) { char n = *p; *to += n; }"
+            " void f(void) { add((char *)a0, a1); add((char *)a0, &x2); }",
+            "b0 b1 b2",
+        ),
+        (
+            "struct frame { int kind; char *p; }; static struct { int n; char bytes[8]; } box;"
+            " void f(void) { ((struct frame *)box.bytes)->p = a0; c = **(char **)&box.bytes[2]; }",
+            "b0",
+        ),
+        (
             "struct s { int n; char data[2]; }; b0 struct s s; char *payload(struct s *);"
             " void f(void) { char *p = payload(&s); x1 = 1; c = *p; }",
             "b0 b1 b0",
@@ -128,6 +138,8 @@ def test_large_struct_is_read_under_the_bank_that_it_goes_to():
         ("void f(void) { char *p = a0; if (c) p = a1; c ? s0() : s1(); c = *p; }", ""),
         ("void f(void) { char *p = (char *)a0; x1 = 1; PORT = 1; c = *p; }", "may select by hand"),
         ("void f(void) { char *p = a0; x1 = 1; PORT = 1; c = *p; }", ""),
+        ("void f(void) { char *p = a0; x1 = 1; set_bank(2); c = *p; }", "gets b0 after it"),
+        ("void f(void) { char *p = a0; set_bank(2); c = *p; }", "one written by hand"),
         ("void f(void) { struct { char *p, *q; } d = {a0, a1}; take(&d); }", "share a window"),
         ("void f(void) { struct { char *p; } d = {a0}; both(a1, &d); }", "share a window"),
         ("void f(void) { struct { b0 char *p; b1 char *q; } d = {a0, a1}; take(&d); }", ""),
@@ -139,7 +151,9 @@ def test_large_struct_is_read_under_the_bank_that_it_goes_to():
 )
 def test_warning(code, warning):
     opening = "void take(void *), both(void *, void *); volatile char __at(0x7000) PORT; "
-    opening += "char *same(char *); void *memcpy(void *, const void *, unsigned); "
+    opening += (
+        "void set_bank(char); char *same(char *); void *memcpy(void *, const void *, unsigned); "
+    )
     found = [notice.message for notice in translate(opening + code).notices]
     assert [warning in message for message in found] == [True] * bool(warning)
 
