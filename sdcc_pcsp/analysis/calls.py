@@ -121,7 +121,7 @@ class Calls:
             return self.summaries[body].observes
         name, accesses = call.callee.name if call.callee else "", self.accesses
         seen = (self.summaries[body].observes for body in self._may_run(call))
-        if call in accesses.shadows.getters or any(Observation.THIS_PATH in own for own in seen):
+        if call in accesses.shadows.readers or any(Observation.THIS_PATH in own for own in seen):
             return Observation.THIS_PATH
         if through_arguments := accesses.observes_through_arguments(call):
             return through_arguments
@@ -207,7 +207,7 @@ class SpaceSemantics(Semantics):
         if node.op in STORES:
             if enables_interrupts(node, self._spaces.device, self._calls.target):
                 return Effect(self.windows, Reason.INTERRUPTS)
-            restores = node in self._accesses.shadows.restores
+            restores = node in self._accesses.shadows.may_restore
             windows = self.windows if restores else self._spaces.windows_written(node.operands[0])
             return Effect(windows, Reason.SELECT) if restores or windows else None
         if node.op is not Op.CALL:

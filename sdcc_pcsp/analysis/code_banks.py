@@ -102,10 +102,13 @@ class CodeBanks:
 
     def to_move(self) -> tuple[str, ...]:
         """What must be in view while a bank is switched, if SDCC will put it in the file's own."""
+        if not self._is_banked:
+            return ()
+        self._require_direct_calls()
         objects = (d.symbol.name for each in self._unit.statics for d in each.declarators)
         ours = (name for name in (*self._unit.functions, *objects) if name.startswith(COMMON))
-        selecting = (f.name for f in self._selecting if self.segments.of_function(f))
-        return (*ours, *selecting, *self._constants_of_selectors()) if self._is_banked else ()
+        selecting = (f.name for f in self._selecting if self._is_in_bank(f))
+        return (*ours, *selecting, *self._constants_of_selectors())
 
     @property
     def _is_banked(self) -> bool:
@@ -117,6 +120,18 @@ class CodeBanks:
         evidence, banks = self._spaces.evidence, self._spaces.banks
         moved = (evidence[b.selector] for b in sorted(banks) if self._is_banked or b in self.banks)
         return dict.fromkeys(function for each in moved for function in each.functions)
+
+    def _require_direct_calls(self) -> None:
+        """Of the selectors, if a pointer could lead them to a function that stays in the bank."""
+        staying = (f for f in self._unit.functions.values() if f not in self._selecting)
+        target = next((f for f in staying if f.symbol.address_taken and self._is_in_bank(f)), None)
+        call = next((c for f in self._selecting for c in f.calls if not c.callee), None)
+        if target and call:
+            problem = f"a selector may call {target.name}() while its code bank is switched out"
+            raise self._unit.tokens.error(call.first, f"{problem}; move that to common code")
+
+    def _is_in_bank(self, function: Function) -> bool:
+        return bool(self.segments.of_function(function))
 
     def _constants_of_selectors(self) -> list[str]:
         named = (node.symbol for function in self._selecting for node in function.nodes)

@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 
 from sdcc_pcsp.analysis.evaluation import GraphOf, follow
 from sdcc_pcsp.analysis.second_returns import returns_twice
-from sdcc_pcsp.frontend.lvalues import root_of
+from sdcc_pcsp.frontend.lvalues import is_device, root_of
 from sdcc_pcsp.frontend.tree import ACCESSES, STORES, Expr, Function, Op, Storage, Symbol
 from sdcc_pcsp.frontend.types import Shape
 
@@ -36,6 +36,7 @@ def reaching_definitions(function: Function, graph_of: GraphOf) -> dict[Expr, li
         v
         for v, count in assigned.items()
         if count > 1 or v in given or v[1] or not is_private(v[0])
+        if is_private(v[0]) or not function.has_critical_section
     }
     if not followed or returns_twice(function):
         return {}
@@ -53,6 +54,7 @@ def reaching_definitions(function: Function, graph_of: GraphOf) -> dict[Expr, li
     for (symbol, _), own in bits.items():
         in_memory[symbol] |= own[None]
     shared = sum(mask for symbol, mask in in_memory.items() if not is_private(symbol))
+    exposed = sum(mask for symbol, mask in in_memory.items() if symbol.address_taken)
     states: dict[Expr, int] = {}
 
     def step(node: Expr, state: int) -> int:
@@ -60,14 +62,15 @@ def reaching_definitions(function: Function, graph_of: GraphOf) -> dict[Expr, li
             states[node] = state
             if node.op in STORES:
                 state = state & ~every[variable] | bits[variable][node]
-        elif node.op in (Op.CALL, Op.ASSEMBLY):
+        elif node.op in (Op.CALL, Op.ASSEMBLY) or _may_meet_a_handler(node):
             state |= shared
         elif node.op in STORES:
             symbol = root_of(node.operands[0]).symbol
             if symbol is None:
-                state |= shared if node.type.shape in (Shape.POINTER, Shape.RECORD) else 0
+                state |= shared if node.type.shape in (Shape.POINTER, Shape.RECORD) else exposed
             elif node.type.shape is Shape.RECORD or variable is None:
-                state |= in_memory.get(symbol, 0) if not node.type.is_arithmetic else 0
+                is_apart = node.type.is_arithmetic and node.operands[0].op is Op.MEMBER
+                state |= 0 if is_apart else in_memory.get(symbol, 0)
         if (variable := initial.get(node)) in followed:
             state = state & ~every[variable] | bits[variable][node]
         return state
@@ -77,6 +80,10 @@ def reaching_definitions(function: Function, graph_of: GraphOf) -> dict[Expr, li
         node: [definition for definition, bit in bits[variables[node]].items() if state & bit]
         for node, state in states.items()
     }
+
+
+def _may_meet_a_handler(node: Expr) -> bool:
+    return node.op in ACCESSES and (node.operands[0].type.volatile or is_device(node.operands[0]))
 
 
 def _variable(access: Expr) -> Variable | None:

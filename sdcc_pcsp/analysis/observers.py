@@ -2,11 +2,11 @@
 
 import re
 
-from sdcc_pcsp.analysis.saved_banks import copies_in, find_restores
+from sdcc_pcsp.analysis.saved_banks import copies_in, find_restores, possible_restores
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.frontend.lvalues import Register, is_device, register_of, root_of
 from sdcc_pcsp.frontend.tree import STORES, Expr, Op, Storage, Symbol, Unit
-from sdcc_pcsp.frontend.types import Shape, Type
+from sdcc_pcsp.frontend.types import Shape, Type, size_of
 from sdcc_pcsp.target.device import Device, bytes_of
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import names_in
@@ -14,6 +14,7 @@ from sdcc_pcsp.target.windows import names_in
 _SOUNDS_LIKE_A_SHADOW = re.compile(r"bank|bnk|page|shadow|mapp|mmu|slot", re.I)
 _ENABLES_INTERRUPTS = re.compile(r"_?(E?IE\w?|r?IE(_REG)?|IEN\d|INTEN\w*|EA)")
 _DIRECT_PAGE = 0x100
+_MOST_WINDOWS = 16
 _MCS51_IE = ("sfr", 0xA8)
 
 
@@ -38,11 +39,11 @@ class Shadows:
         }
         updates = (node for node in unit.nodes() if node.op in STORES and node.text != "=")
         counters = {node.operands[0].symbol for node in updates} - to_devices - {None}
-        self.getters = {  # the calls of other files' functions that sound as if they return it
+        self.readers = {  # the calls of other files' functions that sound as if they read it
             call
             for function in copies
             for call in function.calls
-            if call.callee and _is_small(call.type) and not unit.callee(call)
+            if call.callee and not unit.callee(call) and call.callee.name not in spaces.by_selector
             if _SOUNDS_LIKE_A_SHADOW.search(call.callee.name)
         }
         saves = [
@@ -54,7 +55,12 @@ class Shadows:
             or (self._may_be(load.operands[0]) and load.operands[0].symbol not in counters)
         ]
         self.saves = {load for _, load in saves}  # the loads that may copy the bank's number
-        self.restores = find_restores(unit, saves, self.getters)  # the stores that may put it back
+        getters = {call for call in self.readers if _is_small(call.type)}
+        named = {load for load in self.saves if self.is_named(load.operands[0])}
+        self.restores = find_restores(unit, saves, getters | named)  # the stores that put it back
+        self.may_restore = set(self.restores)
+        if self._guesses and not spaces.knows_all_registers:
+            self.may_restore.update(possible_restores(unit, is_any=bool(getters or named)))
 
     @property
     def copied(self) -> set[str]:
@@ -68,23 +74,44 @@ class Shadows:
         """Whether it is known to be one, or sounds like one."""
         if register_of(lvalue) in self._known:
             return not lvalue.type.space
-        symbol = root_of(lvalue).symbol
-        words = f"{symbol.name} {lvalue.text}" if symbol else ""
-        return self._may_be(lvalue) and bool(_SOUNDS_LIKE_A_SHADOW.search(words))
+        symbol, own = root_of(lvalue).symbol, lvalue.type
+        if not (symbol and self._is_linked(symbol)) or own.space or own.const:
+            return False
+        # A large array is the contents of a page rather than its number.
+        is_table = _is_indexed(lvalue) and (size_of(symbol.type) or _MOST_WINDOWS) > _MOST_WINDOWS
+        return not is_table and _sounds_like_a_shadow(f"{symbol.name} {lvalue.text}", own)
 
     def may_hold(self, symbol: Symbol) -> bool:
         """The same for an object that a pointer leads to."""
         if symbol.storage is Storage.AUTO or symbol.type.space:
             return False
-        is_linked = self._guesses and symbol.storage is Storage.EXTERN and not symbol.type.const
-        return symbol.name in self._known or (is_linked and _is_small(symbol.type))
+        fits = _is_small(symbol.type) or _sounds_like_a_shadow(symbol.name, symbol.type)
+        is_guessed = fits and self._is_linked(symbol) and not symbol.type.const
+        return symbol.name in self._known or is_guessed
+
+    def _is_linked(self, symbol: Symbol) -> bool:
+        """Whether a selector that we cannot see could write it."""
+        return self._guesses and symbol.storage is Storage.EXTERN
 
     def _may_be(self, lvalue: Expr) -> bool:
         symbol, own = root_of(lvalue).symbol, lvalue.type
-        if not (self._guesses and symbol and symbol.storage is Storage.EXTERN):
+        if not (symbol and self._is_linked(symbol)):
             return False
-        is_indexed = lvalue.op is Op.DEREF and lvalue.operands[-1].value is None
-        return _is_small(own) and not (own.space or own.const or is_indexed)
+        return _is_small(own) and not (own.space or own.const or _is_indexed(lvalue))
+
+
+def _is_indexed(lvalue: Expr) -> bool:
+    return lvalue.op is Op.DEREF and lvalue.operands[-1].value is None
+
+
+def _sounds_like_a_shadow(name: str, own: Type) -> bool:
+    """Or is a struct or a short array with one in it."""
+    if own.shape is Shape.RECORD and own.tag:
+        members = own.tag.members or ()
+        return any(_sounds_like_a_shadow(f"{name} {each.name}", each.type) for each in members)
+    if own.shape is Shape.ARRAY:
+        return (own.length or 0) <= _MOST_WINDOWS and _sounds_like_a_shadow(name, own.inner)
+    return _is_small(own) and bool(_SOUNDS_LIKE_A_SHADOW.search(name))
 
 
 def _is_small(own: Type) -> bool:

@@ -184,6 +184,9 @@ class PointerBanks:
         parameters = {each.base for each in passed if isinstance(each.base, Parameter)}
         target = self.events.target
         is_open = any(may_be_in_window(each, target) for each in self._memory.concrete(passed))
+        events |= {UNSEEN} if use.function.has_critical_section else set()
+        # Only the caller can tell whether it has selected by hand for an address that it cast.
+        is_open |= _were_cast(banks) and UNSEEN not in events and bool(self.events.possible_selects)
         if (
             (len(banks) == 1 and not is_open)
             or self._origins.sure(pointees - passed, self._window)

@@ -1,7 +1,7 @@
 """The abstract memory of the points-to analysis: the pointers that each object may hold."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import product
@@ -19,7 +19,7 @@ from sdcc_pcsp.analysis.pointees import (
 from sdcc_pcsp.frontend.tree import Function, Storage, Symbol
 from sdcc_pcsp.frontend.types import Shape, Space, parts_of, size_of
 
-_MOST_ELEMENTS = 16  # of an array of pointers that is copied into a struct
+_LARGEST_STRUCT = 256  # whose members are told apart in a copy from an array
 _ADDRESSES = 0x10000
 
 
@@ -34,7 +34,8 @@ class Sent(NamedTuple):
 class Memory:
     """Sets that only grow. Whoever reads one is put in `stale` when it does."""
 
-    def __init__(self) -> None:
+    def __init__(self, recursive: Container[Function]) -> None:
+        self._recursive = recursive
         self.reader: Function | None = None
         self.stale: dict[Function | None, None] = {}
         self.sent: set[Sent] = set()
@@ -118,7 +119,9 @@ class Memory:
         """`pointers` are the offsets at which what is copied may hold one."""
         for origin in self.concrete(origins):
             for cell, held in self._read(origin.base):
-                distances = (_distance(origin.offset, n) for n in self._offsets(origin.base, cell))
+                distances = (
+                    _distance(origin.offset, n) for n in self._offsets(origin.base, cell, size)
+                )
                 copied = [n for n in distances if n is None or 0 <= n < (size or n + 1)]
                 is_own = self._is_own(origin.base) and origin in origins
                 places = frozenset(place.plus(n) for place in to for n in copied)
@@ -173,8 +176,8 @@ class Memory:
                 offset = elements.start + (offset - elements.start) % elements.step
         return offset
 
-    def _offsets(self, base: Base, cell: int | None) -> Sequence[int | None]:
-        """Those that share a cell."""
+    def _offsets(self, base: Base, cell: int | None, size: int | None) -> Sequence[int | None]:
+        """Those that share a cell, as far as a copy of `size` bytes may reach."""
         if cell is None:
             return [None]
         offsets = [cell]
@@ -182,7 +185,9 @@ class Memory:
             if elements.start <= cell < elements.stop:
                 if elements.step == 1:
                     return [None]
-                starts = elements[:_MOST_ELEMENTS]
+                starts = elements[
+                    : min(size or _LARGEST_STRUCT, _LARGEST_STRUCT) // elements.step + 2
+                ]
                 offsets = [start - elements.start + n for start in starts for n in offsets]
         return offsets
 
@@ -193,7 +198,9 @@ class Memory:
     def _is_own(self, base: Base) -> bool:
         """Whether it lives no longer than the parameters of the function that is being read."""
         if isinstance(base, Symbol) and self.reader:
-            return base.storage is Storage.AUTO and base.owner == self.reader.name
+            may_be_outer = base.address_taken and self.reader in self._recursive
+            is_local = base.storage is Storage.AUTO and base.owner == self.reader.name
+            return is_local and not may_be_outer
         return base is self.reader
 
     def _outside(self, place: Pointee, *, storing: bool) -> Unknown | None:

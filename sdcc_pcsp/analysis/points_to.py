@@ -7,6 +7,7 @@ the call. Integers carry addresses too. The value of a struct is the places that
 
 from collections.abc import Hashable
 
+from sdcc_pcsp.analysis.call_graph import call_graph
 from sdcc_pcsp.analysis.definitions import Definition, is_private, reaching_definitions
 from sdcc_pcsp.analysis.evaluation import GraphOf
 from sdcc_pcsp.analysis.pointees import (
@@ -39,7 +40,7 @@ class PointsTo:
 
     def __init__(self, unit: Unit, graph_of: GraphOf) -> None:
         self._unit = unit
-        self.memory = memory = Memory()
+        self.memory = memory = Memory(_recursive(unit))
         self.calls = CallModel(unit, memory)
         self.places: dict[Expr, Pointees] = {}
         self.arguments: dict[Expr, list[Pointees]] = {}
@@ -124,7 +125,9 @@ class PointsTo:
             is_rest = lvalue.symbol.name == "__va_start"
             found = self._variable_arguments() if is_rest else _whole(lvalue.symbol)
         elif lvalue.op is Op.DEREF:
-            found, *_ = [self._value(operand) for operand in lvalue.operands]
+            found, *index = [self._value(operand) for operand in lvalue.operands]
+            if lvalue.operands[0].value is not None:  # the index may be an address
+                found |= _anywhere_in(NOWHERE.union(*index))
             if lvalue.operands[1:] and lvalue.operands[1].value != 0:
                 found = _stepped(found, lvalue.operands[0])
         elif lvalue.op is Op.MEMBER:
@@ -178,7 +181,9 @@ class PointsTo:
             return NOWHERE
         given = zip(values, operands, strict=True)
         pointers = [_stepped(value, own) for value, own in given if own.type.shape in _POINTERS]
-        if not pointers:
+        if not pointers or any(
+            o.type.shape is Shape.POINTER and o.value is not None for o in operands
+        ):
             return _anywhere_in(NOWHERE.union(*values))
         return NOWHERE if len(pointers) > 1 else pointers[0]
 
@@ -255,6 +260,13 @@ class PointsTo:
             self._open_calls[call] = targets
             result |= self.calls.result(call, None, arguments, types)
         return result
+
+
+def _recursive(unit: Unit) -> set[Function]:
+    """Those with locals whose address an inner call could get."""
+    graph = call_graph(unit, unit.callee)
+    exposing = (f for f in graph.callees if any(d.symbol.address_taken for d in f.declarators))
+    return {f for f in exposing if f in graph.reached(*graph.callees[f])}
 
 
 def _whole(symbol: Symbol) -> Pointees:

@@ -17,8 +17,11 @@ _SOME_DEVICE = "a device behind a pointer"
 
 
 def copies_in(function: Function) -> Iterator[tuple[Destination, Expr]]:
-    """Each load whose value is kept outside the banks, with where it goes."""
-    return ((target, load) for target, value in _given(function) for load in _loads_in(value))
+    """Each load whose value is kept, with where it goes. In a bank, only a device's counts."""
+    for target, value in _given(function):
+        is_banked = target is not None and target.type.space is not None
+        loads = (load for load in _loads_in(value) if not is_banked or is_device(load.operands[0]))
+        yield from ((target, load) for load in loads)
 
 
 def _given(function: Function) -> list[tuple[Destination, Expr]]:
@@ -28,7 +31,7 @@ def _given(function: Function) -> list[tuple[Destination, Expr]]:
     returns = (s.expr for s in function.statements if s.kind is Kind.RETURN)
     values += [(function.symbol, expr) for expr in returns if expr]
     for node in function.nodes:
-        if node.op is Op.ASSIGN and node.text == "=" and not node.operands[0].type.space:
+        if node.op is Op.ASSIGN and node.text == "=":
             values.append((node.operands[0].symbol or node.operands[0], node.operands[1]))
             values += [(node.operands[0], node.operands[1])] * is_device(node.operands[0])
         elif node.op is Op.CALL:
@@ -40,17 +43,17 @@ def _loads_in(value: Expr, ops: tuple[Op, ...] = (Op.LOAD,)) -> Iterator[Expr]:
     """Those that it is a copy of, but for masks and shifts."""
     if value.op in ops:
         yield value
-    elif value.op in (Op.CAST, Op.LIST, Op.CONDITIONAL, Op.COMMA) or (
-        value.op is Op.BINARY and value.text in ("&", "|", ">>", "<<")
+    elif value.op in (Op.CAST, Op.LIST, Op.CONDITIONAL, Op.COMMA, Op.ASSIGN) or (
+        value.op is Op.BINARY and value.text in ("&", "|", ">>", "<<", "%")
     ):
-        for operand in value.operands[value.op is Op.CONDITIONAL :]:
+        for operand in value.operands[value.op in (Op.CONDITIONAL, Op.ASSIGN) :]:
             yield from _loads_in(operand, ops)
 
 
 def find_restores(
     unit: Unit, saves: list[tuple[Destination, Expr]], getters: set[Expr]
 ) -> set[Expr]:
-    """`getters` are calls that may return the value of any register."""
+    """`getters` are the calls, and the loads of shadows, that may give any register's value."""
     holds: dict[Hashable, set[Register | None]] = defaultdict(set)  # None is for any register
 
     def keep(target: Destination, registers: set[Register | None]) -> bool:
@@ -78,8 +81,8 @@ def find_restores(
     }
     for target, load in saves:
         if (register := _register(load.operands[0])) is not None:
-            keep(target or parameters.get(load), {register})
-    for call in getters:
+            keep(target or parameters.get(load), {register, None if load in getters else register})
+    for call in (call for call in getters if call.callee):
         holds[call.callee].add(None)
     if not holds:
         return set()
@@ -97,6 +100,24 @@ def find_restores(
         return register is not None and (register in held or is_any)
 
     return {node for node in unit.nodes() if node.op is Op.ASSIGN and restores(node)}
+
+
+def possible_restores(unit: Unit, *, is_any: bool) -> Iterator[Expr]:
+    """The stores of computed values to a register whose value the file keeps in any way.
+
+    `is_any` says that it reads a shadow, which could stand for any register.
+    """
+    kept = {
+        _register(node.operands[0])
+        for function in unit.functions.values()
+        for target, value in _given(function)
+        if not (isinstance(target, Expr) and is_device(target))
+        for node in value.walk()
+        if node.op is Op.LOAD and is_device(node.operands[0])
+    }
+    for node in unit.nodes() if kept or is_any else ():
+        if node.op is Op.ASSIGN and node.operands[1].value is None and is_device(node.operands[0]):
+            yield from [node] * (is_any or _register(node.operands[0]) in kept)
 
 
 def _register(lvalue: Expr) -> Register | None:

@@ -115,7 +115,7 @@ class WindowEvents:
         `needs` has the banks of the plain pointers that are known so far. Calls of `returning`
         count as selects by hand.
         """
-        watched = {*(use.node for use in uses), *self._bodies, *self._possible_selects}
+        watched = {*(use.node for use in uses), *self._bodies, *self.possible_selects}
 
         def effect(node: Expr, leaves: Mapping[Function, Events]) -> Events:
             if returning and node.callee and node.callee.name == returning:
@@ -124,7 +124,7 @@ class WindowEvents:
             if bodies := self._bodies.get(node):
                 left = (self._left_by(body, leaves[body]) for body in bodies)
                 events = self._effects.get(node, frozenset()).union(*left)
-            if node in self._possible_selects:
+            if node in self.possible_selects:
                 events = NOTHING | {Event(Cause.DEVICE, None, node)}
             if node in needs and ENTRY in events:
                 events = events - NOTHING | {Event(Cause.ACCESS, needs[node])}
@@ -151,7 +151,7 @@ class WindowEvents:
         return found
 
     def _left_by(self, body: Function, events: Events) -> Events:
-        """A function that reads the bank and then selects is taken to be putting it back."""
+        """A function that reads the bank and passes that to a call is taken to put it back."""
         if body not in self._savers:
             return events
         return frozenset(UNSEEN if event in _BY_HAND else event for event in events)
@@ -161,7 +161,7 @@ class WindowEvents:
         return self.unit.functions.get(symbol.name) if is_plain else None
 
     @cached_property
-    def _possible_selects(self) -> set[Expr]:
+    def possible_selects(self) -> set[Expr]:
         if self.holds_code:
             return set()
         found = possible_selects(self.unit, self.spaces, self.target) - self.shadows.restores
@@ -169,8 +169,14 @@ class WindowEvents:
 
     @cached_property
     def _savers(self) -> set[Function]:
-        saves = self.shadows.saves
-        return {f for f in self.unit.functions.values() if not saves.isdisjoint(f.nodes)}
+        def passes_a_save(function: Function) -> bool:
+            saves = self.shadows.saves
+            held = {
+                own for own, value in function.assignments() if not saves.isdisjoint(value.walk())
+            }
+            return any(node.symbol in held for call in function.calls for node in call.walk())
+
+        return set(filter(passes_a_save, self.unit.functions.values()))
 
     @cached_property
     def _bodies(self) -> dict[Expr, list[Function]]:

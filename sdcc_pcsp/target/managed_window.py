@@ -184,6 +184,13 @@ class ManagedWindow:
             if node.type.shape is Shape.POINTER and node not in in_place
         )
 
+    @cached_property
+    def has_other_bits(self) -> bool:
+        """Whether the file sets some in the register that are no part of the bank."""
+        stores = (n for n in self.unit.nodes() if n.op is Op.ASSIGN and n.text in ("=", "|="))
+        values = (n.operands[1].value for n in stores if self.is_register(n.operands[0]))
+        return any(value & ~self.window.mask for value in values if value)
+
     def unlocks(self, node: Expr) -> bool:
         symbol = node.operands[0].symbol if node.op is Op.ASSIGN else None
         return symbol is not None and any(symbol.name == s.register for s in self.window.unlock)

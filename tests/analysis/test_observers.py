@@ -5,12 +5,13 @@ import pytest
 from tests.translating import written
 
 DECLARED = """extern char cur_bank, level; __sfr __at(0x10) PORT; char get_bank(void);
+extern struct system { char bank, lives; } sys; extern char slots[3]; void push_bank(void);
 extern volatile char IE; static char saved(void) { return cur_bank; }"""
 
 
 def loop(first, flags="-mz80 --opt-code-speed"):
     code = f"{DECLARED} void f(char *p) {{ while (c--) {{ {first} x0++; }} }}"
-    return written(code, flags, keeps_bank=("ext", "get_bank"))
+    return written(code, flags, keeps_bank=("ext", "get_bank", "push_bank"))
 
 
 @pytest.mark.parametrize("first", ["c += level;", "PORT = 1;", "ext();"])
@@ -26,6 +27,10 @@ def test_select_leaves_a_loop_in_which_nothing_is_seen_to_look(first):
         "c += saved();",
         "char (*hook)(void) = saved; c += hook();",
         "c += get_bank();",
+        "push_bank();",
+        "c += slots[c];",
+        "struct system *s = &sys; c += s->bank;",
+        "struct system was; was = sys;",
         "c += *p;",
         "c += *(char *)0x5000;",
         "IE = 0;",
@@ -45,6 +50,9 @@ def test_select_stays_below(first):
         ("stack[c++] = PORT", "PORT = stack[--c]"),
         ("push(PORT)", "PORT = stack[--c]"),
         ("volatile char *port = (char *)0x7000; was = *port", "*port = was"),
+        ("was = c = PORT", "PORT = c = was"),
+        ("was = cur_bank", "PORT = was"),
+        ("was = PORT + 1", "PORT = was - 1"),
         ("was = now()", "PORT = was"),
         ("was = get_bank()", "PORT = was"),
         ("was = PORT; stack[0] = was", "PORT = stack[0]"),

@@ -73,6 +73,21 @@ from tests.translating import selected, translate, written
             " void f(void) { ((struct frame *)box.bytes)->p = a0; c = **(char **)&box.bytes[2]; }",
             "b0",
         ),
+        ("void f(void) { unsigned at = (unsigned)a0; x1 = 1; c = ((char *)0)[at]; }", "b1 b0"),
+        (
+            "void f(void) { char *p = 0; *(unsigned *)&p = (unsigned)a0; x1 = 1; c = *p; }",
+            "b1 b0",
+        ),
+        (
+            "static char *p; static volatile char ready; void on(void) __interrupt { p = a0; }"
+            " void f(void) { p = &c; while (!ready) {} c = *p; }",
+            "b0",
+        ),
+        (
+            "static char swap(void) { char was = *(volatile char *)1; s1(); return was; }"
+            " void f(void) { char *p = (char *)a0; swap(); c = *p; }",
+            "",
+        ),
         (
             "struct s { int n; char data[2]; }; b0 struct s s; char *payload(struct s *);"
             " void f(void) { char *p = payload(&s); x1 = 1; c = *p; }",
@@ -102,6 +117,14 @@ def test_pointer_into_two_banks_is_an_error_that_names_both():
         translate(code % ("", ""))
     [notice] = translate(code % ("(char *)", "(char *)")).notices
     assert (notice.severity, notice.location.line) == ("warning", 3)
+
+
+def test_local_of_an_outer_call_is_not_taken_for_this_calls():
+    code = """static struct scope { char *p; struct scope *up; } *top;
+    static void g(char *p) { struct scope own = {p, top}; c = *own.up->p; top = &own; g(a1); }
+    void f(void) { g(a0); }"""
+    with pytest.raises(SourceError, match="no select is right for it"):
+        translate(code)
 
 
 def test_conditional_keeps_the_bank_of_its_plain_arm():
@@ -146,6 +169,10 @@ def test_large_struct_is_read_under_the_bank_that_it_goes_to():
         ("void f(void) { char *p = same(a0); x1 = 1; c = *p; }", "on the guess"),
         ("void f(void) { char *p = same((char *)a0); x1 = 1; c = *p; }", ""),
         ("void f(void) { struct { char *p, *q; } d = {a0, a1}, e; memcpy(&e, &d, 4); }", ""),
+        (
+            "static void g(char *p) { __critical { c = *p; } } void f(void) { g(a0); g(a1); }",
+            "relies on the caller's bank",
+        ),
         ("static void g(void) { x1++; } void f(void) { both(a0, g); }", "which selects b1"),
     ],
 )

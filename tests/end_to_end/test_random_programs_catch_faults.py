@@ -41,7 +41,10 @@ RULES = {
     "follow pointers": {"analysis.accesses.Accesses.needs": needs_by_type},
     "reads observe": {"analysis.accesses.Accesses.observes": lambda *_: Observation.NONE},
     "calls observe": {"analysis.calls.Calls.observes": lambda *_: Observation.NONE},
-    "restores select": {"analysis.observers.find_restores": lambda *_: ()},
+    "restores select": {
+        "analysis.observers.find_restores": lambda *_: (),
+        "analysis.observers.possible_restores": lambda *_, **__: (),
+    },
     "start-up waits": {"analysis.selector_data.takes_turn": lambda *_: False},
     "critical blocks": {"analysis.calls.SpaceSemantics.at_critical": nothing},
     "interrupt enable": {"analysis.calls.enables_interrupts": nothing},

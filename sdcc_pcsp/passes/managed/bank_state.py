@@ -225,7 +225,7 @@ def _kept(function: Function, hand: Handwritten, managed: ManagedWindow) -> str:
     model = Spelling(managed.write, managed.read)
     if len({model.through(each, managed.window) for each in registers}) > 1:
         return "it writes the register in several ways, which need not be one place"
-    if not managed.restored_by_hardware and _shuts_out_interrupts(function, hand, managed):
+    if not managed.restored_by_hardware and _shuts_out_interrupts(function, managed):
         return "it may select again because a handler has run"
     if managed.layout.banks_of(function):
         return "its own code lies in the window"
@@ -238,8 +238,9 @@ def _kept(function: Function, hand: Handwritten, managed: ManagedWindow) -> str:
     return ""
 
 
-def _shuts_out_interrupts(function: Function, hand: Handwritten, managed: ManagedWindow) -> bool:
-    """For more than a timed access."""
-    stores = (node for node in function.nodes if node.op in STORES and node not in hand.parts)
+def _shuts_out_interrupts(function: Function, managed: ManagedWindow) -> bool:
+    """For more than a timed access; by itself, or through a helper such as `lock()`."""
+    helpers = filter(None, map(managed.unit.callee, function.calls))
+    stores = (node for each in (function, *helpers) for node in each.nodes if node.op in STORES)
     is_by_store = any(enables_interrupts(node, managed.device, managed.target) for node in stores)
     return function.has_critical_section or (is_by_store and not managed.window.unlock)

@@ -54,7 +54,8 @@ def _is_used(managed: ManagedWindow) -> bool:
         selects = managed.may_select(node) and managed.is_register(node.operands[0])
         if selects or called in managed.window.functions or managed.place_of(node.symbol):
             return True
-    return any(managed.place_of(node.symbol) for _, node in static_values(managed.unit))
+    values = static_values(managed.unit)
+    return any(managed.place_of(holder) or managed.place_of(node.symbol) for holder, node in values)
 
 
 def static_values(unit: Unit) -> Iterator[tuple[Symbol, Expr]]:

@@ -9,6 +9,7 @@ from collections.abc import Container, Iterable, Iterator
 
 from sdcc_pcsp.analysis import dataflow
 from sdcc_pcsp.analysis.call_graph import CallGraph, call_graph
+from sdcc_pcsp.analysis.saved_banks import copies_in, find_restores
 from sdcc_pcsp.frontend.tree import Expr, Function
 from sdcc_pcsp.ir.operations import EdgeKind
 from sdcc_pcsp.passes.managed.bank_state import (
@@ -99,6 +100,7 @@ class Entries:
                 or inner not in found
                 or inner.leaves == ENTRY
                 or any(self.paged(inner))
+                or self._puts_back(callee)
             ):
                 return False
             found.add(outer)
@@ -107,11 +109,20 @@ class Entries:
         pointed_to = [f for f in flows if f.symbol.address_taken]
 
         def callees(call: Expr) -> list[Function]:
-            return list(filter(None, [unit.callee(call)])) if call.callee else pointed_to
+            if call.callee:
+                return list(filter(None, [unit.callee(call)]))
+            return [f for f in pointed_to if _may_be_called_by(call, f)]
 
         graph = CallGraph({f: (body for call in f.calls for body in callees(call)) for f in flows})
         graph.propagate(calls_helper)
         return found
+
+    def _puts_back(self, function: Function) -> bool:
+        """Whether it saves the bank and restores it, in ways that we may not be able to follow."""
+        managed = self._managed
+        saves = [each for each in copies_in(function) if managed.is_register(each[1].operands[0])]
+        restores = find_restores(managed.unit, saves, set()) if saves else set()
+        return not restores.isdisjoint(function.nodes)
 
     def _find_borrowers(self) -> None:
         self.arrivals = self._find_arrivals()
@@ -171,3 +182,8 @@ class Entries:
             return True
         runs = flow.reached(EdgeKind.RUN)
         return any(state & ENTRY and self.observes(flow, run) for run, state in runs)
+
+
+def _may_be_called_by(call: Expr, function: Function) -> bool:
+    is_alike = call.type.shape is function.symbol.type.inner.shape
+    return is_alike and len(call.operands) - 1 == len(function.parameters)

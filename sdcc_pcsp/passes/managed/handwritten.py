@@ -85,7 +85,7 @@ def _parts(
 def _stored_bank(store: Expr, managed: ManagedWindow) -> int | None:
     window, value = managed.window, constant_of(store.operands[1])
     plain = all(map(_PLAIN_STORE.fullmatch, managed.write.split(",")))
-    if value is None or window.shift or not plain:
+    if value is None or window.shift or not plain or (store.text != "=" and managed.has_other_bits):
         return None
     if store.text == "&=":
         value = 0 if ~value & 0xFF == window.mask else None

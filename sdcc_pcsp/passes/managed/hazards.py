@@ -10,6 +10,7 @@ from sdcc_pcsp.ir.operations import EdgeKind
 from sdcc_pcsp.passes.managed.bank_state import (
     CHOSEN,
     ENTRY,
+    LOST,
     BankStates,
     FunctionStates,
     State,
@@ -39,6 +40,8 @@ def review(states: BankStates, entries: Entries) -> list[Notice]:
                 notice = None if said else _changed(node, arriving, flow, managed)
             else:
                 notice = _wrong(node, arriving, managed)
+                if flow in entries.by_hand and not (said or entries.is_right(node, arriving)):
+                    notice = notice or _unselected(node, state, flow, managed)
                 if borrowing and state & ENTRY and flow.function.symbol.has("__interrupt"):
                     notice = notice or _interrupted(node, managed)
             if notice and notice.message not in said:
@@ -48,7 +51,7 @@ def review(states: BankStates, entries: Entries) -> list[Notice]:
             notices += _addresses_taken(flow, managed)
         if not managed.read:
             notices += _unreadable(flow, states, entries)
-    return [*notices, *_addresses_stored(entries, managed)]
+    return [*notices, *_addresses_stored(entries, managed), *_initial_values(managed)]
 
 
 def _warning(message: str, token: int, managed: ManagedWindow) -> Notice:
@@ -80,6 +83,21 @@ def _wrong(node: Expr, state: State, managed: ManagedWindow) -> Notice | None:
         f"'{managed.unit.quote(node.operands[0])}' is not in view under"
         f" {managed.cell.describe(*wrong)}, which is selected by hand here; the access stays under"
         f" that {managed.cell.noun}"
+    )
+    return _warning(message, node.first, managed)
+
+
+def _unselected(
+    node: Expr, state: State, flow: FunctionStates, managed: ManagedWindow
+) -> Notice | None:
+    """We may be wrong to think that a function has its callees select for it."""
+    is_indirect = any(call.callee is None for call in flow.function.calls)
+    if flow.hand.any_select or flow.hand.selects or not state & (ENTRY | LOST * is_indirect):
+        return None
+    message = (
+        f"'{managed.unit.quote(node.operands[0])}' gets no select, since {flow.function.name}()"
+        " calls a function that may select for it; select by hand here, or move the access to a"
+        " function of its own"
     )
     return _warning(message, node.first, managed)
 
@@ -131,6 +149,16 @@ def _addresses_stored(entries: Entries, managed: ManagedWindow) -> Iterator[Noti
             holder.storage is not Storage.STATIC or holder in exposed
         ):
             yield _address_warning(node, managed)
+
+
+def _initial_values(managed: ManagedWindow) -> Iterator[Notice]:
+    for symbol in dict.fromkeys(holder for holder, _ in static_values(managed.unit)):
+        if managed.place_of(symbol) and not (symbol.type.const or symbol.type.memory == "__code"):
+            message = (
+                f"start-up code does not select for the initial value of '{symbol.name}';"
+                " assign it in a function"
+            )
+            yield _warning(message, symbol.token, managed)
 
 
 def _address_warning(node: Expr, managed: ManagedWindow) -> Notice:

@@ -70,6 +70,7 @@ KEPT = {
         "z80",
         "byte *to = (byte *)&MAPPER; MAPPER = 1; A1 = 1; *to = 2; MAPPER = 1; A1 = 2;",
     ),
+    "a mask that spares other bits": ("z80", "MAPPER = 0x81; MAPPER &= ~3; A0 = 1; MAPPER &= ~3;"),
     "for a pointer": ("z80", "MAPPER = 1; x = *(byte *)(0x5000 + x); MAPPER = 2; A2 = x;"),
     "after a pointer that may reach the mapper": (
         "z80",
@@ -106,6 +107,39 @@ def test_selects_stay_beside_a_handler_that_leaves_its_bank():
     assert code in translate(handler + code, "z80").handoff.code
 
 
+@pytest.mark.parametrize(
+    "callee",
+    [
+        "static void g(void) { byte s = MAPPER & 3; MAPPER = 3; MAPPER = s; }",
+        "static void g(void) { byte s = MAPPER; MAPPER = 3; MAPPER = s; probe(); }",
+        "static void h(byte n) { MAPPER = n; } void (*hook)(byte) = h, (*g)(void);",
+    ],
+)
+def test_a_callee_that_does_not_select_for_its_caller(callee):
+    assert "MAPPER=1;A1=1;" in managed(callee + function("A1 = 1; g();"), "z80")
+
+
+def test_selects_stay_behind_a_helper_that_shuts_out_interrupts():
+    code = function("lock(); MAPPER = 1; A1 = 1; lock(); MAPPER = 1; A1 = 2;")
+    helper = "extern volatile byte IE; static void lock(void) { IE = 0; }"
+    assert code in translate(helper + code, "z80").handoff.code
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("static void g(void) { MAPPER = 2; } void f(void) { A1 = 1; g(); }", "gets no select"),
+        (
+            "static void g(void) { MAPPER = 2; } void (*h)(void) = g; void f(void) { h(); A1++; }",
+            "gets no select",
+        ),
+        ("byte __at(0x5000) A1 = 1;", "the initial value of 'A1'"),
+    ],
+)
+def test_a_paged_object_that_gets_no_select_gets_a_warning(code, message):
+    assert [message in each.message for each in translate(code, "z80").notices] == [True]
+
+
 def test_a_static_callee_counts_on_the_page_of_all_its_callers():
     code = (
         "static void g(void) { -[SFRPAGE = 1;] TF3 = 1; }"
@@ -121,8 +155,6 @@ def test_a_static_callee_counts_on_the_page_of_all_its_callers():
     [
         "static void g(void) { TF3 = 1; } void f(void) { SFRPAGE = 1; g(); }",
         "void page(byte p) { SFRPAGE = p; } void f(byte p) { page(p); TMR2CN = 1; }",
-        "static void one(void) { SFRPAGE = 1; } static void (*const pages[])(void) = {one};"
-        " void f(byte p) { pages[p](); TMR2CN = 1; }",
         "void timer(void) __interrupt(14) { TF3 = 0; }",
         "void timer(void) __interrupt(14) { SFRPAGE = 1; TF3 = 0; SFRPAGE = 0; }",
         "void f(void) __naked { SFRPAGE = 1; SFRPAGE = 1; }",

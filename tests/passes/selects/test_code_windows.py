@@ -137,6 +137,9 @@ def test_the_constants_of_a_selector_leave_the_bank_too():
     assert translate("", slots + opening % "", "-msm83 -bo2").handoff.common == ("ram1", "slots")
     with pytest.raises(SourceError, match="define it at file scope"):
         translate("", opening % slots, "-msm83 -bo2")
+    with pytest.raises(SourceError, match=r"may call on\(\) while"):
+        hook = "static void on(void) {} void (*hook)(void) = on;"
+        translate("", slots + hook + opening % "hook();", "-msm83 -bo2")
 
 
 @pytest.mark.parametrize(
