@@ -62,6 +62,11 @@ class Release(NamedTuple):
         return not self._since(4, 2, 11)
 
     @property
+    def extends_bool_fields(self) -> bool:
+        """Whether a `_Bool b : 1` that is true may be read as -1."""
+        return self.plain_bitfields_signed
+
+    @property
     def ez80_port(self) -> str:
         return "ez80" if self._since(4, 5, 11) else "ez80_z80"
 

@@ -6,6 +6,7 @@ from collections.abc import Container
 from sdcc_pcsp.emit.c.anchors import anchors
 from sdcc_pcsp.emit.c.assignments import value_casts
 from sdcc_pcsp.emit.c.barriers import guard_calls
+from sdcc_pcsp.emit.c.bool_fields import bool_fields
 from sdcc_pcsp.emit.c.byte_casts import byte_casts
 from sdcc_pcsp.emit.c.confirmations import Confirmations
 from sdcc_pcsp.emit.c.guards import widen_saves
@@ -30,6 +31,7 @@ def erase(
     patches = anchors(unit, target, shadows) + widen_saves(unit)
     patches += guard_calls(unit, target, switching)
     patches += byte_casts(unit) if target.release.loses_byte_casts else ()
+    patches += bool_fields(unit) if target.release.extends_bool_fields else ()
     patches += [Patch(*span, []) for span in unit.space_declarations]
     since = dict(zip(unit.spaces, (span.last for span in unit.space_declarations), strict=True))
     for index, value in enumerate(tokens.values):
