@@ -2,14 +2,17 @@
 
 from collections.abc import Container, Iterator, Mapping
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
+from sdcc_pcsp.analysis import library
+from sdcc_pcsp.analysis.call_graph import CallGraph, is_direct
 from sdcc_pcsp.analysis.code_banks import CodeBanks, Keepers
 from sdcc_pcsp.analysis.effects import Observation
 from sdcc_pcsp.analysis.evaluation import GraphOf
-from sdcc_pcsp.analysis.link_claims import link_claims
+from sdcc_pcsp.analysis.link_claims import about_pointers, link_claims
 from sdcc_pcsp.analysis.observers import Shadows, is_special_register
-from sdcc_pcsp.analysis.pointees import Pointee, Pointees, Provenance, Unknown
+from sdcc_pcsp.analysis.pointees import NOWHERE, Pointee, Pointees, Provenance, Unknown
 from sdcc_pcsp.analysis.pointer_banks import PointerBanks
 from sdcc_pcsp.analysis.pointer_uses import Origins, find_uses, is_placed_elsewhere, is_plain_access
 from sdcc_pcsp.analysis.points_to import PointsTo
@@ -19,7 +22,7 @@ from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.expressions import signature
 from sdcc_pcsp.frontend.lvalues import is_device, is_foreign
 from sdcc_pcsp.frontend.temporaries import is_large_record
-from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Op, Symbol, Unit
+from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Function, Op, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
@@ -76,6 +79,24 @@ class Accesses:
         """The banks that must be in force as one node is evaluated, once its operands have been."""
         bank = self.spaces.bank_of(node.operands[0].type.space) if node.op in ACCESSES else None
         return (bank,) if bank else self.followed.get(node, ())
+
+    def may_run(self, call: Expr) -> list[Function]:
+        """The functions of this file that it calls in any way, or that unseen code calls back."""
+        functions, points_to = self.unit.functions, self.points_to
+        names = [symbol.name for symbol in points_to.callees[call]]
+        bodies = [
+            functions.get(name) or functions.get(library.HOOKS.get(name, "")) for name in names
+        ]
+        body = self.unit.callee(call)
+        if not (body and is_direct(body.symbol, self._target)):
+            bodies += points_to.calls.functions_in(NOWHERE.union(*points_to.arguments[call]))
+        return [body for body in bodies if body and body.name not in self.spaces.by_selector]
+
+    @cached_property
+    def graph(self) -> CallGraph[Function]:
+        """Of all that each function `may_run`."""
+        functions = self.unit.functions.values()
+        return CallGraph({f: chain(*map(self.may_run, f.calls)) for f in functions})
 
     def observes(self, node: Expr) -> Observation:
         """How far a node other than a call may depend on a bank that it does not need.
@@ -163,7 +184,7 @@ class Accesses:
 
     def claims(self) -> dict[str, int]:
         """Linker symbols, which two files define differently if a pointer would miss its bank."""
-        return {**self.earlier.claims} | link_claims(self.windows)
+        return about_pointers(self.earlier.claims) | link_claims(self.windows)
 
     def _large_copies(self) -> Iterator[tuple[Expr, Bank]]:
         """The loads of large structs into a bank, through pointers that lead into none we know.

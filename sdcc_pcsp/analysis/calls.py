@@ -11,11 +11,10 @@ from dataclasses import dataclass
 
 from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
-from sdcc_pcsp.analysis.call_graph import CallGraph, call_graph, call_kind, is_direct
+from sdcc_pcsp.analysis.call_graph import call_graph, call_kind, is_direct
 from sdcc_pcsp.analysis.effects import Effect, Observation, Reason, Reordering, Semantics, agree
 from sdcc_pcsp.analysis.external import ExternalSummary
 from sdcc_pcsp.analysis.observers import enables_interrupts
-from sdcc_pcsp.analysis.pointees import NOWHERE
 from sdcc_pcsp.analysis.summaries import FunctionSummary
 from sdcc_pcsp.frontend.lvalues import is_device, register_of
 from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op, Storage
@@ -120,21 +119,13 @@ class Calls:
         if body := self.body_of(call):
             return self.summaries[body].observes
         name, accesses = call.callee.name if call.callee else "", self.accesses
-        seen = (self.summaries[body].observes for body in self._may_run(call))
+        seen = (self.summaries[body].observes for body in accesses.may_run(call))
         if call in accesses.shadows.readers or any(Observation.THIS_PATH in own for own in seen):
             return Observation.THIS_PATH
         if through_arguments := accesses.observes_through_arguments(call):
             return through_arguments
         is_pure = name in library.PURE or name.startswith("__builtin_")
         return Observation.NONE if is_pure or name in self.spaces.by_selector else accesses.outside
-
-    def _may_run(self, call: Expr) -> list[Function]:
-        """The functions of this file that it calls in any way, or hands to unseen code."""
-        points_to = self.accesses.points_to
-        bodies = [self.unit.functions.get(symbol.name) for symbol in points_to.callees[call]]
-        if not self.body_of(call):
-            bodies += points_to.calls.functions_in(NOWHERE.union(*points_to.arguments[call]))
-        return [body for body in bodies if body and body.name not in self.spaces.by_selector]
 
     def _propagate_observations(self) -> None:
         """Through the calls that `graph` leaves out as well."""
@@ -144,8 +135,7 @@ class Calls:
             summary.observes |= self.summaries[callee].observes
             return summary.observes != before
 
-        callees = {f: [b for call in f.calls for b in self._may_run(call)] for f in self.summaries}
-        CallGraph(callees).propagate(absorb)
+        self.accesses.graph.propagate(absorb)
 
     def _scan(self, function: Function, semantics: SpaceSemantics) -> None:
         summary, spaces = self.summaries[function], self.spaces

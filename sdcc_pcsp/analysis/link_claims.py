@@ -9,7 +9,7 @@ and the pointer may not go on to a further file, where its bank would be forgott
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
 from sdcc_pcsp.analysis import library
@@ -48,6 +48,11 @@ def link_claims(windows: Sequence[PointerBanks]) -> dict[str, int]:
     return dict(sorted(found.items()))
 
 
+def about_pointers(claims: Mapping[str, int]) -> dict[str, int]:
+    """Less those that a hook makes of itself, which lapse once it puts the bank back."""
+    return {name: n for name, n in claims.items() if not (n and _HOOK.format("") in name)}
+
+
 class _Claims:
     """Those of one window."""
 
@@ -69,7 +74,7 @@ class _Claims:
                 function = self._unit.functions.get(to.returned_by)
                 if function and not self._returns_with(function, bank):
                     yield _ON_RETURN.format(to.channel), bank
-        for call, bank in self._banks.needs.items():
+        for call, bank in self._banks.passed_to_unseen():
             hook = library.HOOKS.get(call.callee.name, "") if call.callee else ""
             if hook and hook not in self._unit.functions:
                 yield _HOOK.format(hook), bank

@@ -2,7 +2,12 @@
 
 import re
 
-from sdcc_pcsp.analysis.saved_banks import copies_in, find_restores, possible_restores
+from sdcc_pcsp.analysis.saved_banks import (
+    copies_in,
+    exact_restores,
+    find_restores,
+    possible_restores,
+)
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.frontend.lvalues import Register, is_device, register_of, root_of
 from sdcc_pcsp.frontend.tree import STORES, Expr, Op, Storage, Symbol, Unit
@@ -58,6 +63,8 @@ class Shadows:
         getters = {call for call in self.readers if _is_small(call.type)}
         named = {load for load in self.saves if self.is_named(load.operands[0])}
         self.restores = find_restores(unit, saves, getters | named)  # the stores that put it back
+        known = {load for load in self.saves if register_of(load.operands[0]) in self._known}
+        self.sure_restores = exact_restores(unit, known, self.restores)
         self.may_restore = set(self.restores)
         if self._guesses and not spaces.knows_all_registers:
             self.may_restore.update(possible_restores(unit, is_any=bool(getters or named)))

@@ -101,6 +101,14 @@ class PointerBanks:
             return use.pointers
         return {n: own for n, own in use.pointers.items() if Parameter(body, n) in self._lent}
 
+    def passed_to_unseen(self) -> list[tuple[Expr, Bank]]:
+        """Each call without a body here, with each bank that it is to run under."""
+        found = [*self.needs.items()]
+        for use in (use for use in self.uses if use.node not in self.needs):
+            banks = self._origins.sure(NOWHERE.union(*self.pointers(use).values()), self._window)
+            found += [(use.node, bank) for bank in banks if bank.selector]
+        return [(n, bank) for n, bank in found if n.op is Op.CALL and not self._unit.callee(n)]
+
     def _decide(self, use: Use) -> None:
         pointers = self.pointers(use)
         pointees = NOWHERE.union(*pointers.values())
@@ -187,6 +195,8 @@ class PointerBanks:
         events |= {UNSEEN} if use.function.has_critical_section else set()
         # Only the caller can tell whether it has selected by hand for an address that it cast.
         is_open |= _were_cast(banks) and UNSEEN not in events and bool(self.events.possible_selects)
+        if is_open and banks.keys() <= self.events.code.banks:
+            is_open = not self.events.needing_callers_bank(use.function)
         if (
             (len(banks) == 1 and not is_open)
             or self._origins.sure(pointees - passed, self._window)

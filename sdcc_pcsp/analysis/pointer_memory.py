@@ -17,7 +17,7 @@ from sdcc_pcsp.analysis.pointees import (
     Unknown,
 )
 from sdcc_pcsp.frontend.tree import Function, Storage, Symbol
-from sdcc_pcsp.frontend.types import Shape, Space, parts_of, size_of
+from sdcc_pcsp.frontend.types import Shape, Space, Type, parts_of, size_of
 
 _LARGEST_STRUCT = 256  # whose members are told apart in a copy from an array
 _ADDRESSES = 0x10000
@@ -119,9 +119,7 @@ class Memory:
         """`pointers` are the offsets at which what is copied may hold one."""
         for origin in self.concrete(origins):
             for cell, held in self._read(origin.base):
-                distances = (
-                    _distance(origin.offset, n) for n in self._offsets(origin.base, cell, size)
-                )
+                distances = (_distance(origin.offset, n) for n in self._offsets(origin, cell, size))
                 copied = [n for n in distances if n is None or 0 <= n < (size or n + 1)]
                 is_own = self._is_own(origin.base) and origin in origins
                 places = frozenset(place.plus(n) for place in to for n in copied)
@@ -152,6 +150,10 @@ class Memory:
             seen |= held
             pending += held
 
+    def has_escaped(self, base: Base) -> bool:
+        """Whether code that we cannot see has been given its address."""
+        return base in self._escaped
+
     def contents(self, places: Iterable[Pointee]) -> Pointees:
         """The pointers that are anywhere in these objects."""
         held = (pointees for place in places for _, pointees in self._read(place.base))
@@ -176,19 +178,20 @@ class Memory:
                 offset = elements.start + (offset - elements.start) % elements.step
         return offset
 
-    def _offsets(self, base: Base, cell: int | None, size: int | None) -> Sequence[int | None]:
-        """Those that share a cell, as far as a copy of `size` bytes may reach."""
+    def _offsets(self, origin: Pointee, cell: int | None, size: int | None) -> Sequence[int | None]:
+        """Those that share a cell, as far as a copy of `size` bytes from `origin` may reach."""
         if cell is None:
             return [None]
-        offsets = [cell]
-        for elements in reversed(self._arrays(base)):
+        offsets, start = [cell], origin.offset or 0
+        for elements in self._arrays(origin.base):
             if elements.start <= cell < elements.stop:
                 if elements.step == 1:
                     return [None]
-                starts = elements[
-                    : min(size or _LARGEST_STRUCT, _LARGEST_STRUCT) // elements.step + 2
-                ]
-                offsets = [start - elements.start + n for start in starts for n in offsets]
+                count = min(size or _LARGEST_STRUCT, _LARGEST_STRUCT) // elements.step + 2
+                first = max(start - elements.start, 0) // elements.step
+                starts = {*elements[:count], *elements[first : first + count]}
+                offsets = [each - elements.start + n for each in starts for n in offsets]
+                start -= first * elements.step
         return offsets
 
     def _read(self, base: Base) -> list[tuple[int | None, Pointees]]:
@@ -222,16 +225,17 @@ class Memory:
         return None if is_constant else self._outside(place, storing=False)
 
 
-def _arrays_in(base: Base) -> list[range]:
-    """The offsets of each one's elements, with outer arrays first.
+def is_buffer(own: Type) -> bool:
+    """Whether it is an array whose type has no pointers, so that one may lie at any byte."""
+    return own.shape is Shape.ARRAY and all(p.shape is not Shape.POINTER for _, p in parts_of(own))
 
-    A buffer, whose type has no pointers, may have one at any byte.
-    """
+
+def _arrays_in(base: Base) -> list[range]:
+    """The offsets of each one's elements, with outer arrays first."""
     found = []
     for start, part in parts_of(base.type) if isinstance(base, Symbol) else ():
         if part.shape is Shape.ARRAY:
-            is_buffer = all(each.shape is not Shape.POINTER for _, each in parts_of(part))
-            stride = 1 if is_buffer else size_of(part.inner) or 1
+            stride = 1 if is_buffer(part) else size_of(part.inner) or 1
             found.append(range(start, start + (size_of(part) or _ADDRESSES), stride))
     return found
 

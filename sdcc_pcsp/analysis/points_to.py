@@ -20,7 +20,7 @@ from sdcc_pcsp.analysis.pointees import (
     Unknown,
     guessed,
 )
-from sdcc_pcsp.analysis.pointer_memory import Memory
+from sdcc_pcsp.analysis.pointer_memory import Memory, is_buffer
 from sdcc_pcsp.analysis.points_to_calls import CallModel
 from sdcc_pcsp.frontend.constants import COMPARISONS
 from sdcc_pcsp.frontend.expressions import signature
@@ -161,6 +161,9 @@ class PointsTo:
             places = self._place(operands[0])
             for place in places:
                 self.origins.setdefault(place.base, node)
+            if operands[0].op is Op.MEMBER and is_buffer(own := operands[0].type):
+                # The object's own type may not show the buffer, as on the heap.
+                return frozenset(each.stepped(size_of(own.inner) or 1) for each in places)
             return places
         if op in (Op.ASSIGN, Op.INCREMENT):
             return self._stored(node)

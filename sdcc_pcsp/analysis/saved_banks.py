@@ -102,6 +102,34 @@ def find_restores(
     return {node for node in unit.nodes() if node.op is Op.ASSIGN and restores(node)}
 
 
+def exact_restores(unit: Unit, saves: set[Expr], restores: set[Expr]) -> set[Expr]:
+    """Those that store a variable which is only ever given one of `saves`, unchanged.
+
+    Any other value, such as `was | 4` or `level_bank(n)`, may be another bank.
+    """
+    values: dict[Hashable, list[Expr]] = defaultdict(list)
+    for function in unit.functions.values() if restores else ():
+        for target, value in _given(function):
+            if target is not None:
+                values[_written(target)[0]].append(value)
+        for call in function.calls:
+            parameters = body.parameters if (body := unit.callee(call)) else ()
+            for parameter, argument in zip(parameters, call.operands[1:], strict=False):
+                values[parameter].append(argument)
+
+    def is_copy(value: Expr, seen: frozenset[Hashable]) -> bool:
+        if value.op in (Op.CAST, Op.COMMA) or (value.op is Op.ASSIGN and value.text == "="):
+            return is_copy(value.operands[-1], seen)
+        if value in saves:
+            return bool(seen)  # a shadow that goes straight to its register may just have been set
+        key = _read(value.operands[0])[0] if value.op is Op.LOAD else value.callee
+        if key in seen or key not in values:
+            return key in seen
+        return all(is_copy(each, seen | {key}) for each in values[key])
+
+    return {store for store in restores if is_copy(store, frozenset())}
+
+
 def possible_restores(unit: Unit, *, is_any: bool) -> Iterator[Expr]:
     """The stores of computed values to a register whose value the file keeps in any way.
 

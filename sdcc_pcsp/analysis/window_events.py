@@ -23,6 +23,7 @@ from sdcc_pcsp.analysis.source_banks import (
 )
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.frontend.expressions import signature
+from sdcc_pcsp.frontend.lvalues import root_of
 from sdcc_pcsp.frontend.tree import ACCESSES, STORES, Expr, Function, Op, Symbol, Unit
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
@@ -70,6 +71,21 @@ class WindowEvents:
 
     def reached(self, function: Function) -> set[Function]:
         return set(self.graph.reached(function))
+
+    def needing_callers_bank(self, function: Function) -> Expr | None:
+        """What it may run that goes wrong if a caller's code bank is not in view.
+
+        That is a call through a pointer from elsewhere, or a read of the file's banked constants.
+        """
+        reached = self.graph.reached(function) if function in self.serving_banks else ()
+        for node in (node for each in reached for node in each.nodes):
+            symbol = root_of(node.operands[0]).symbol if node.op is Op.LOAD else None
+            if symbol and symbol.defined and self.code.may_hold(symbol):
+                return node
+            is_open = node.op is Op.CALL and self.points_to.may_call_others(node)
+            if is_open and not self.switches_in(node):
+                return node
+        return None
 
     def is_opaque(self, function: Function) -> bool:
         """Whether it may use its arguments in ways that its C does not show."""
@@ -204,7 +220,8 @@ class WindowEvents:
             return None
         is_written = self.window in self.spaces.windows_written(lvalue)
         if node in self.shadows.restores:
-            return frozenset({UNSEEN}) if is_written else _MAY_CHANGE
+            doubt = () if node in self.shadows.sure_restores else _BY_HAND
+            return frozenset({UNSEEN, *doubt}) if is_written else _MAY_CHANGE
         if is_written:
             return _BY_HAND
         return _MAY_CHANGE if enables_interrupts(node, self.spaces.device, self.target) else None

@@ -90,6 +90,7 @@ def _merge(earlier: Symbol, later: Symbol) -> None:
     if later.absolute:
         earlier.absolute, earlier.value = True, later.value
     if later.defined:
+        earlier.declared = earlier.first_token
         earlier.defined, earlier.token = True, later.token
     earlier.inline |= later.inline
     earlier.noreturn |= later.noreturn

@@ -43,6 +43,11 @@ class Symbol:
     inline: bool = False
     noreturn: bool = False
     mentions: list[int] = field(default_factory=list)  # kept for static locals only
+    declared: int | None = None  # the token of a declaration that comes before the definition
+
+    @property
+    def first_token(self) -> int:
+        return self.token if self.declared is None else self.declared
 
     def has(self, attribute: str) -> bool:
         """Whether a function is `__naked`, `__interrupt` and so on."""

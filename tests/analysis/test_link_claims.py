@@ -36,6 +36,10 @@ def clashes(one, other):
         (FIND, "void h(void) { char *p; find(&p); x1 = 1; c = *p; }"),
         (RING % ("f", "a0"), "void put(struct ring *r) { x1 = 1; c = *r->b; }"),
         ("void f(void) { puts(a0); }", "int putchar(int n) { return x1 = n; }"),
+        (
+            "static void say(char *p) { puts(p); } void f(void) { say(a0); say(a1); }",
+            "int putchar(int n) { return x1 = n; }",
+        ),
         (TAKE, "void take(char *p) { keep(p); x0 = 1; }"),
         (
             TAKE,

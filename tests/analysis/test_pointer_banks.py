@@ -73,6 +73,18 @@ from tests.translating import selected, translate, written
             " void f(void) { ((struct frame *)box.bytes)->p = a0; c = **(char **)&box.bytes[2]; }",
             "b0",
         ),
+        (
+            "struct span { char *p; }; static union { void *words[8]; struct { long a, b;"
+            " struct span s; } job; } u; void f(void) { struct span s; u.job.s.p = a0; s = u.job.s;"
+            " x1 = 1; c = *s.p; }",
+            "b1 b0",
+        ),
+        (
+            "void *malloc(unsigned), *memcpy(void *, const void *, unsigned); void f(void) {"
+            " struct { char kind, data[8]; } *m = malloc(9); struct { char n, *p; } a = {1, a0};"
+            " char *p; memcpy(m->data, &a, 3); memcpy(&p, m->data + 1, 2); x1 = 1; c = *p; }",
+            "b1 b0",
+        ),
         ("void f(void) { unsigned at = (unsigned)a0; x1 = 1; c = ((char *)0)[at]; }", "b1 b0"),
         (
             "void f(void) { char *p = 0; *(unsigned *)&p = (unsigned)a0; x1 = 1; c = *p; }",

@@ -164,7 +164,7 @@ class _Router:
     def _require_file_scope(self, node: Expr, function: Function, used: list[Type]) -> None:
         declared = [tag.token for own in used for tag in tags_of(own)]
         if node.callee and not node.callee.name.startswith("__builtin_"):
-            declared.append(node.callee.token)
+            declared.append(node.callee.first_token)
         if any(token > function.first for token in declared):
             problem = f"'{self._unit.quote(node)}' has to run in common code"
             remedy = f"declare the types and the function that it names before {function.name}()"

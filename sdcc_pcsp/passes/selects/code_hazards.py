@@ -172,6 +172,13 @@ class CodeHazards:
                     f"{name}() gets a pointer into {bank.name}, which hides {function.name}() from"
                     f" it; {_COPY}",
                 )
+        body = self._events.body_of(node)
+        if body and (part := self._events.needing_callers_bank(body)):
+            problem = (
+                f"{name}() runs under {bank.name} for its argument, which hides its caller's bank"
+                f" from '{self._unit.quote(part)}' ({self._tokens.location(part.first)}); {_COPY}"
+            )
+            self._report("warning" if part.op is Op.CALL else "error", node.first, problem)
         may_be_banked = self._window in self._code.resident or (
             node.callee is None and points_to.may_call_others(node)
         )

@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator
 
-from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
-from sdcc_pcsp.analysis.call_graph import call_graph
-from sdcc_pcsp.analysis.calls import Calls
-from sdcc_pcsp.analysis.effects import agree
+from sdcc_pcsp.analysis.pointees import Provenance
 from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op
+from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.passes.selects.restoring import Restorer, Restores
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
@@ -64,7 +62,7 @@ def _windows_reached(
     """
     unit, spaces = accesses.unit, accesses.spaces
     reached: dict[tuple[str, Bank | None], tuple[list[Function], Expr]] = {}
-    for function, chain in call_graph(unit, unit.callee).reached(handler).items():
+    for function, chain in accesses.graph.reached(handler).items():
         for node in function.nodes:
             for bank in accesses.needs(node):
                 reached.setdefault((bank.window, bank), (chain, node))
@@ -75,20 +73,41 @@ def _windows_reached(
     return reached
 
 
-def check_callbacks(calls: Calls) -> Iterator[Notice]:
+def check_callbacks(accesses: Accesses) -> Iterator[Notice]:
     """Code that we cannot see may go on using its pointers after it has called back."""
-    unit, accesses = calls.unit, calls.accesses
-    for call, banks in accesses.followed.items():
-        name = call.callee.name if call.callee and not unit.callee(call) else ""
-        called = [unit.functions.get(library.HOOKS.get(name, ""))]
-        for value in accesses.points_to.arguments[call] if name else ():
-            called += accesses.points_to.calls.functions_in(value)
-        for function in filter(None, called):
-            if others := sorted(
-                b for b in calls.summaries[function].needs if not agree([*banks, b])
-            ):
-                message = (
-                    f"{name}() gets a pointer into {banks[0].name} and calls {function.name}(),"
-                    f" which selects {others[0].name}; it would then find the wrong bank"
-                )
-                yield Notice("warning", message, unit.tokens.location(call.first))
+    unit = accesses.unit
+    for window in accesses.windows:
+        for call, bank in window.passed_to_unseen():
+            for function in accesses.may_run(call) if call.callee else ():
+                if others := sorted(_left_by(function, bank.window, accesses) - {bank}):
+                    message = (
+                        f"{unit.quote(call.operands[0])}() gets a pointer into {bank.name} and"
+                        f" calls {function.name}(), which selects {others[0].name}; it would then"
+                        " find the wrong bank"
+                    )
+                    yield Notice("warning", message, unit.tokens.location(call.first))
+
+
+def _left_by(function: Function, window: str, accesses: Accesses) -> set[Bank]:
+    """The banks that it may select and not put back."""
+    put_back = accesses.code.banks if accesses.code.is_kept_by(window, function) else set()
+    nodes = (node for each in accesses.graph.reached(function) for node in each.nodes)
+    return {b for node in nodes for b in accesses.needs(node) if b.window == window} - put_back
+
+
+def check_callback_results(accesses: Accesses) -> Iterator[Notice]:
+    """The link checks the result of a call by name. One through a pointer has no name to go by."""
+    unit, memory, origins = accesses.unit, accesses.points_to.memory, accesses.origins
+    for function in unit.functions.values():
+        result = function.symbol.type.inner
+        is_plain = result.shape is Shape.POINTER and not result.pointee_space
+        if not (is_plain and memory.has_escaped(function.symbol)):
+            continue
+        own = (each for each in memory.get(function) if each.space)
+        uncast = frozenset(each for each in own if each.provenance is Provenance.IMPLICIT)
+        for banks in filter(None, (origins.sure(uncast, window) for window in accesses.events)):
+            message = (
+                f"{function.name}() returns a plain pointer to {origins.describe(banks, 'or')}, and"
+                " another file may call it through a pointer; give the result's type its bank"
+            )
+            yield Notice("warning", message, unit.tokens.location(function.symbol.token))

@@ -111,6 +111,61 @@ def test_a_pointer_inside_an_argument_gets_its_bank():
     assert selecting(code, flags="-msm83 -bo2") == {"common"}
 
 
+HOOK = "void (*hook)(char); %s void visit(const char *p) { hook(*p); }"
+LOOKUP = (
+    "static const char lut[2] = {1, 2}; %s void visit(const char *p) __nonbanked { x = lut[*p]; }"
+)
+
+
+@pytest.mark.parametrize(("helper", "flags"), [(HOOK, "-msm83"), (LOOKUP, "-msm83 -bo2")])
+def test_a_helper_that_needs_its_callers_bank_is_lent_no_other(helper, flags):
+    code = helper % "" + " void scan(void) { visit(table); }"
+    assert "voidscan(void){visit(table);}" in written(code, flags=flags)
+
+
+def test_such_a_helper_cannot_serve_two_banks():
+    code = (
+        " void map1(void); __addressmod map1 const CODE_1; extern CODE_1 const char other[9];"
+        " void scan(void) { visit(table); visit(other); }"
+    )
+    assert "hides its caller's bank from 'hook(*p)'" in notices(HOOK % "static" + code)
+    with pytest.raises(SourceError, match=r"hides its caller's bank from 'lut\[\*p\]'"):
+        translate(LOOKUP % "static" + code, flags="-msm83 -bo2")
+
+
+def test_a_routine_may_call_what_is_defined_further_down():
+    code = (
+        "static void g(const char *) __nonbanked; void map1(void); __addressmod map1 const CODE_1;"
+        " extern CODE_1 const char other[9]; void step(void) __banked { g(table); g(other); }"
+        " static void g(const char *p) __nonbanked { x = *p; }"
+    )
+    assert selecting(code, flags="-msm83 -bo2") == {"common"}
+
+
+def test_a_hook_that_puts_the_bank_back_lets_the_library_read_any():
+    code = (
+        "void map1(void); __addressmod map1 const CODE_1; int putchar(int n) { return table[n]; }"
+    )
+    assert "__pcsp_putchar_must_not_switch_away_from_CODE_1" not in translate(code).handoff.claims
+
+
+@pytest.mark.parametrize(
+    ("saved", "restored", "is_sure"),
+    [
+        ("_current_bank", "was", True),
+        ("_current_bank", "was | 4", False),
+        ("level_bank", "was", False),
+        ("bank_of(x)", "was", False),
+    ],
+)
+def test_only_an_unchanged_copy_of_the_bank_is_sure_to_be_no_select(saved, restored, is_sure):
+    code = f"""extern char level_bank; char bank_of(char); void main(void) {{
+        const char *p = table; char was = {saved}; wait();
+        _current_bank = {restored}; {ROM} = {restored}; x = *p; }}"""
+    assert ("written by hand may still be in force" in notices(code)) != is_sure
+    assert bool(selecting(code)) == is_sure
+
+
 def test_code_behind_the_trampoline_is_not_in_the_slot_for_data():
     assert selecting(STEP, SEGA, "-mz80 --codeseg BANK2") == {"step"}
     assert selecting(STEP.replace("__banked", ""), SEGA, "-mz80 --codeseg BANK2") == {"common"}

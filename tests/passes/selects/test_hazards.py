@@ -1,4 +1,4 @@
-"""Interrupt handlers that switch banks."""
+"""Interrupt handlers and callbacks that switch banks."""
 
 import pytest
 
@@ -18,6 +18,49 @@ def test_warning_names_the_call_chain():
     [notice] = translate(code).notices
     assert (notice.severity, notice.location.line) == ("warning", 2)
     assert "isr -> g -> h: 'x0++' at test.c:1" in notice.message
+
+
+@pytest.mark.parametrize(
+    ("callee", "call"),
+    [
+        ("static void g(void) { x0++; } static void (*const tasks[])(void) = {g};", "tasks[c]();"),
+        ("static void g(void) { x0++; } void each(void (*)(void));", "each(g);"),
+        ("int putchar(int n) { return x0 = n; } int puts(const char *);", 'puts("");'),
+    ],
+)
+def test_handler_is_followed_through_pointers_and_hooks(callee, call):
+    [notice] = translate(callee + HANDLER % call).notices
+    assert "interrupt handler reaches banked data" in notice.message
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "int putchar(int n) { return x2 = n; } static void say(char *p) { puts(p); }"
+        " void f(void) { say(a0); say(a1); }",
+        "static void log(char n) { x2 = n; } static void (*out)(char) = log;"
+        " int putchar(int n) { out(n); return n; } void f(void) { puts(a0); }",
+    ],
+)
+def test_hook_that_takes_the_bank_from_the_library_gets_a_warning(code):
+    notices = translate(f"int puts(const char *); {code}").notices
+    assert (
+        "puts() gets a pointer into b0 and calls putchar(), which selects b2" in notices[0].message
+    )
+
+
+@pytest.mark.parametrize(
+    ("result", "use", "warnings"),
+    [
+        ("char *", "void draw(char *(*)(void)); void f(void) { draw(get); }", 1),
+        ("char *", "char *(*const getters[])(void) = {get};", 1),
+        ("char *", "static char *(*hook)(void) = get; void f(void) { c = *hook(); }", 0),
+        ("b0 char *", "b0 char *(*hook)(void) = get;", 0),
+    ],
+)
+def test_plain_result_of_a_callback_for_other_files_gets_a_warning(result, use, warnings):
+    notices = translate(f"static {result}get(void) {{ return a0; }} {use}").notices
+    assert ["may call it through a pointer" in n.message for n in notices] == [True] * warnings
 
 
 def test_advice_of_the_warning_works(tmp_path):
