@@ -35,3 +35,10 @@ def test_an_operand_that_is_lost_in_hl():
     adding = "ld hl, #_sum\nadd a, (hl)\nld c, a\nld a, {}\ninc hl\nadc a, (hl)\nret"
     code = "; Function f\n_f:\n\t" + adding.replace("\n", "\n\t")
     assert (loses_hl(code.format("h")), loses_hl(code.format("b"))) == ("f", None)
+
+
+@pytest.mark.parametrize(("first", "second", "swapped"), [("a", "b", True), ("b", "a", False)])
+def test_an_address_that_is_stored_high_byte_first(first, second, swapped):
+    adding = "ld a, #<(_t)|add a, c|ld b, a|ld a, #>(_t)|adc a, #0x00"
+    code = f"; Function f\n_f:|{adding}|ld (hl), {first}|inc hl|ld (hl), {second}|ret"
+    assert ("swap an address's bytes" in str(suspicion(code.replace("|", "\n\t")))) == swapped

@@ -15,6 +15,11 @@
     inc  hl
     adc  a, (hl)
 
+    adc  a, #0x00        z80: the high byte of an address is stored first,
+    ld   (hl), a
+    inc  hl
+    ld   (hl), b         and the low byte after it
+
 They have nothing to do with banks. But the user's file may have been right until we changed it.
 """
 
@@ -31,6 +36,10 @@ _CLEARS = r"^clra\npsha\n(and|ora) .*\nora 1,s$"
 _BORROWS_HL = (
     r"^ld hl, ?#\(?_.*\n\w+ a, ?\(hl\)\n(?:ld [bcde], ?a\n)?ld a, ?[hl]\ninc hl\n\w+ a, ?\(hl\)$"
 )
+_SWAPS = (
+    r"^ld a, ?#<\(.*\nadd a,.*\nld ([bcde]), ?a\nld a, ?#>\(.*\nadc a,.*\n"
+    r"ld \(hl\), ?a\ninc hl\nld \(hl\), ?\1$"
+)
 
 
 def suspicion(assembly: str) -> str | None:
@@ -39,6 +48,8 @@ def suspicion(assembly: str) -> str | None:
         return f"SDCC seems to overwrite a value in IY in {name}(); try --reserve-regs-iy"
     if name := loses_hl(assembly):
         return f"SDCC seems to overwrite an operand in HL in {name}(); copy the other to a local"
+    if name := swaps_bytes(assembly):
+        return f"SDCC seems to swap an address's bytes in {name}(); use a volatile local for it"
     if name := clears_operand(assembly):
         return (
             f"SDCC seems to lose the low byte of a 16-bit & or | in a condition in {name}(); "
@@ -55,6 +66,11 @@ def clears_operand(assembly: str) -> str | None:
 def loses_hl(assembly: str) -> str | None:
     """The first function that adds a byte of a variable's address where an operand should be."""
     return _first_with(_BORROWS_HL, assembly) if "(hl)" in assembly else None
+
+
+def swaps_bytes(assembly: str) -> str | None:
+    """The first function that works out an address, and stores it with the high byte first."""
+    return _first_with(_SWAPS, assembly) if "#>(" in assembly else None
 
 
 def _first_with(instructions: str, assembly: str) -> str | None:
