@@ -10,12 +10,14 @@ it that a call cannot change what a variable's name means:
   nothing, such as `t = x |= 0`.
 
 Neither touches an access through a pointer, so `x` becomes `(&x)[0]` where nothing cheaper does.
+They also take the two spellings for two variables, and would swap a store to one with a load of the
+other. So a variable has one spelling throughout the file.
 """
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
 
 from sdcc_pcsp.emit.c.text import Patch
-from sdcc_pcsp.frontend.tree import ACCESSES, Function, Kind, Op, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Function, Kind, Op, Storage, Symbol, Unit
 from sdcc_pcsp.target.ports import Target
 
 
@@ -23,33 +25,46 @@ def anchors(unit: Unit, target: Target, shadows: Container[str]) -> list[Patch]:
     """A select changes the variables named in `shadows` too."""
     if target.family not in ("hc08", "mcs51"):
         return []
-    return [p for f in unit.functions.values() for p in _anchors(f, target, shadows)]
+    movable = {f: list(_movable(f, shadows)) for f in unit.functions.values()}
+    by_pointer = {
+        symbol for f, own in movable.items() for symbol in _needing_pointers(f, own, target)
+    }
+    names = (node.operands[0] for node in unit.nodes() if node.op in ACCESSES)
+    patches = [
+        Patch(name.first, name.last, [f"(&{name.symbol.name})[0]"])
+        for name in names
+        if name.symbol and name.symbol in by_pointer
+    ]
+    for function, own in movable.items() if target.family == "hc08" else ():
+        addressed = dict.fromkeys(symbol for _, symbol in own if symbol not in by_pointer)
+        if taken := "".join(f"(void)&{symbol.name}; " for symbol in addressed):
+            body = function.body
+            patches += [Patch(body.first, body.first, [f"{{ {taken}{{"])]
+            patches += [Patch(body.last, body.last, ["} }"])]
+    return patches
 
 
-def _anchors(function: Function, target: Target, shadows: Container[str]) -> list[Patch]:
-    body = function.body
+def _movable(function: Function, shadows: Container[str]) -> Iterator[tuple[Expr, Symbol]]:
+    """The accesses that must stay on their side of a select."""
+    may_select = bool(function.calls) or function.symbol.inline
+    for node in function.nodes:
+        symbol = node.operands[0].symbol if node.op in ACCESSES else None
+        if symbol and _can_be_moved(symbol):
+            is_shadow = symbol.name in shadows and symbol.storage is not Storage.AUTO
+            is_read = may_select and node.op is Op.LOAD and not symbol.type.volatile
+            if symbol.type.space or (is_shadow and is_read):
+                yield node, symbol
+
+
+def _needing_pointers(
+    function: Function, accesses: list[tuple[Expr, Symbol]], target: Target
+) -> Iterator[Symbol]:
     in_blocks = {d.symbol for d in function.declarators}
     unused = {s.expr for s in function.statements if s.kind is Kind.EXPRESSION}
-    patches = []
-    addressed: dict[str, None] = {}
-    for node in function.nodes:
-        name = node.operands[0] if node.op in ACCESSES else None
-        symbol = name.symbol if name else None
-        if not (name and symbol and _can_be_moved(symbol)):
-            continue
-        is_shadow = symbol.name in shadows and symbol.storage is not Storage.AUTO
-        if not (symbol.type.space or (is_shadow and node.op is Op.LOAD)):
-            continue
+    for node, symbol in accesses:
         yields = target.family == "hc08" and node.op is Op.ASSIGN and node not in unused
         if yields or symbol in in_blocks or _is_near(symbol, target):
-            patches.append(Patch(name.first, name.last, [f"(&{symbol.name})[0]"]))
-        elif target.family == "hc08":
-            addressed[symbol.name] = None
-    if addressed:
-        taken = "".join(f"(void)&{name}; " for name in addressed)
-        patches += [Patch(body.first, body.first, [f"{{ {taken}{{"])]
-        patches += [Patch(body.last, body.last, ["} }"])]
-    return patches
+            yield symbol
 
 
 def _can_be_moved(symbol: Symbol) -> bool:
