@@ -52,6 +52,12 @@ class ManagedWindow:
             return bool(self.window.holds) or not self.window.header
         return not self.window.header and not (self._placed and all(map(_is_sfr, self._placed)))
 
+    @cached_property
+    def has_ordinary_shadow(self) -> bool:
+        """One that is not volatile: SDCC may drop a store to it that only a handler would see."""
+        symbol = self.unit.lookup(self.window.shadow)
+        return symbol is not None and not (symbol.type.volatile or _is_sfr(symbol))
+
     def registers_in(self, function: Function) -> list[str]:
         """The ways in which a function spells the register, where it stores to all of it."""
         stored = (node.operands[0] for node in function.nodes if node.op is Op.ASSIGN)

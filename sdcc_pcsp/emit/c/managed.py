@@ -61,7 +61,7 @@ class ManagedWriter(FunctionWriter):
         self._ordinary = [
             node.operands[0] for node in accesses if not node.operands[0].type.volatile
         ]
-        self.fenced = bool(self._ordinary) and managed.holds_memory
+        self.fenced = (bool(self._ordinary) and managed.holds_memory) or managed.has_ordinary_shadow
         self._reads: set[Expr | None] = self._find_reads(placed)
         statements = function.flow.function.statements
         self._statements = {each.expr for each in statements if each.kind is Kind.EXPRESSION}

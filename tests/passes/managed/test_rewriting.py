@@ -5,6 +5,7 @@ import re
 import pytest
 
 from tests.passes.managed.texts import managed, squeezed, translate
+from tests.translating import model
 
 UNLOCK = "TA = 0xAA; TA = 0x55;"
 GAME_BOY = "volatile char _current_bank; volatile char __at(0x2000) rROMB0; extern const char map;"
@@ -188,6 +189,16 @@ def test_a_select_goes_before_the_unlock_of_a_protected_register():
     code = managed(f"void main(void) {{ {UNLOCK} PWM4H = 1; }}", "nuvoton")
     select = "enabled = EA, EA = 0, TA = 0xAA, TA = 0x55, SFRS = 1, EA = enabled;"
     assert squeezed(f"{select} {UNLOCK} PWM4H = 1;") in code
+
+
+@pytest.mark.parametrize(("qualifier", "is_fenced"), [("volatile", False), ("", True)])
+def test_a_store_to_a_shadow_is_kept_for_handlers_to_see(qualifier, is_fenced, tmp_path):
+    window = 'name = "w"\nregisters = ["MAP", "cur"]\nshadow = "cur"\nread = "cur"\n'
+    window += 'write = "MAP = cur = {bank}"\n[[window.visible]]\nbanks = [1]\nsymbols = ["a1"]'
+    flags = ("--pcsp-manage", f"--pcsp-model={model(tmp_path, window)[0]}")
+    code = f"{qualifier} char cur; volatile char __at(0x7000) MAP, __at(0x5000) a1;"
+    text = managed(f"{code} void f(void) {{ a1++; }}", flags=flags, port="z80")
+    assert ("MAP=cur=1,barrier()" in text) == is_fenced
 
 
 def test_a_shadow_goes_with_its_register():
