@@ -38,7 +38,7 @@ def find_selects(function: Function, unit: Unit, device: Device) -> dict[Expr, H
     effects = [node for node in function.nodes if node.op in EFFECTS]
     for position, node in enumerate(effects):
         if node.op is Op.ASSEMBLY:
-            found[node] = _in_assembly(node, unit, device)
+            found[node] = select_in_assembly(node, unit, device)
         elif node.op is Op.CALL:
             name = node.callee.name if node.callee and len(node.operands) > 1 else ""
             if cells := tuple(cell for cell in device.cells if name in cell.window.functions):
@@ -75,7 +75,7 @@ def instructions_of(assembly: Expr, unit: Unit) -> str:
     return re.sub(_COMMENT, "", text).replace("\\n", " ").replace("\\t", " ")
 
 
-def _in_assembly(assembly: Expr, unit: Unit, device: Device) -> HandSelect:
+def select_in_assembly(assembly: Expr, unit: Unit, device: Device) -> HandSelect:
     text = instructions_of(assembly, unit)
     named = tuple(
         cell

@@ -1,6 +1,6 @@
 """What no routine in common code can make right, in a window that holds code."""
 
-import os
+from pathlib import Path
 
 from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
@@ -17,6 +17,7 @@ from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
 
 _COPY = "copy the data to unbanked memory first"
+_SDK_FOLDERS, _SDK_HEADERS = ("gb", "sms"), ("SMSlib.h",)
 
 
 class CodeHazards:
@@ -182,7 +183,8 @@ class CodeHazards:
         may_be_banked = self._window in self._code.resident or (
             node.callee is None and points_to.may_call_others(node)
         )
-        if may_be_banked and name not in self._told and not self.is_in_common(node):
+        is_in_view = self.is_in_common(node) or self._is_of_the_sdk(node.callee)
+        if may_be_banked and name not in self._told and not is_in_view:
             self._told.add(name)
             self._report(
                 "warning",
@@ -213,25 +215,25 @@ class CodeHazards:
             self._report("warning" if is_resident else "note", node.first, doubt + message)
 
     def is_in_common(self, call: Expr) -> bool:
-        """Or in view for another reason: behind a trampoline, or beside the pointer to it.
-
-        The SDK whose headers declare the mapper is taken to be.
-        """
+        """Or in view for another reason: behind a trampoline, or beside the pointer to it."""
         callee = call.callee
         if callee is None:
             targets = self._accesses.points_to.other_targets(call)
             return bool(self._accesses.origins.by_bank(targets, self._window))
         is_placed = callee.has("__nonbanked") or is_banked(callee, self._target)
-        if is_placed or self._unit.callee(call) or library.is_known(callee.name):
-            return True
+        return is_placed or bool(self._unit.callee(call)) or library.is_known(callee.name)
+
+    def _is_of_the_sdk(self, callee: Symbol | None) -> bool:
+        """Whether it is declared beside the mapper, in the folder of a library for this machine."""
         windows = (cell.window for cell in self._code.windows[self._window])
         names = (each for window in windows for each in window.registers if isinstance(each, str))
-        folders = {self._folder(symbol) for symbol in map(self._unit.lookup, names) if symbol}
-        own = os.path.dirname(os.path.abspath(self._tokens.source))
-        return self._folder(callee) in folders - {own}
+        mappers = [self._header(symbol) for symbol in map(self._unit.lookup, names) if symbol]
+        own = Path(self._tokens.source).resolve().parent
+        folders = {each.parent for each in mappers if _is_in_a_library(each)} - {own}
+        return callee is not None and self._header(callee).parent in folders
 
-    def _folder(self, symbol: Symbol) -> str:
-        return os.path.dirname(os.path.abspath(self._tokens.location(symbol.token).file))
+    def _header(self, symbol: Symbol) -> Path:
+        return Path(self._tokens.location(symbol.token).file).resolve()
 
     def _pointers(self, call: Expr) -> Pointees:
         """All that its arguments lead to, but for those whose parameters name their bank."""
@@ -253,6 +255,11 @@ class CodeHazards:
 
     def _report(self, severity: str, token: int, message: str) -> None:
         self.notices.append(Notice(severity, message, self._tokens.location(token)))
+
+
+def _is_in_a_library(header: Path) -> bool:
+    """As in `gb/gb.h`, `sms/hardware.h` and `SMSlib/src/SMSlib.h`, and unlike `include/hw.h`."""
+    return header.parent.name in _SDK_FOLDERS or header.name in _SDK_HEADERS
 
 
 def require_code_in_view(placement: Placement, code: CodeBanks) -> None:

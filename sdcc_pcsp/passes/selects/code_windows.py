@@ -8,10 +8,12 @@ that selects a bank by hand in order to call code in it.
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
+from sdcc_pcsp.analysis.hand_selects import select_in_assembly
 from sdcc_pcsp.analysis.pointer_uses import is_plain_access
 from sdcc_pcsp.analysis.reentrancy import obstacle_to_reentrancy
 from sdcc_pcsp.errors import Notice
@@ -65,8 +67,8 @@ class _Planner:
         pending = [
             f
             for f in self._uses
-            if (code.may_return_into(self._window, f) or self._calls_into_banks(f))
-            and f not in saved
+            if (code.may_return_into(self._window, f) and f not in saved)
+            or self._calls_into_banks(f)
         ]
         for function in pending:
             reached = graph.reached(function)
@@ -92,15 +94,28 @@ class _Planner:
     def _calls_into_banks(self, function: Function) -> bool:
         """Whether it may select a bank by hand, and then call code there without a trampoline."""
         events = self._events
-        if self._code.is_selecting(function) or not events.has_hand_selects:
+        if self._code.is_selecting(function) or not self._selecting_by_hand:
             return False
         reached = [f for f in events.graph.reached(function) if not self._code.is_selecting(f)]
         calls = (c for f in reached for c in f.calls if not events.selects_by_hand(c))
         return (
-            any(events.selects_by_hand(node) for f in reached for node in f.nodes)
+            not self._selecting_by_hand.isdisjoint(reached)
             and not all(map(self._hazards.is_in_common, calls))
             and self._restores(function) is not None
         )
+
+    @cached_property
+    def _selecting_by_hand(self) -> set[Function]:
+        """Assembly may, if it stores or calls."""
+        device = self._accesses.spaces.device
+
+        def may_select(node: Expr) -> bool:
+            if node.op is not Op.ASSEMBLY:
+                return self._events.selects_by_hand(node)
+            select = select_in_assembly(node, self._unit, device)
+            return bool(select.disturbs or select.opaque)
+
+        return {f for f in self._unit.functions.values() if any(map(may_select, f.nodes))}
 
     def _foreign(self, function: Function) -> Iterator[tuple[Expr, Bank]]:
         """The nodes whose select would switch out what the function or its caller runs from."""
@@ -138,9 +153,12 @@ class _Planner:
             return any(accesses.reads_code_bank(node, n) for n in range(len(node.operands) - 1))
         if node.op is not Op.LOAD or node.operands[0].type.space:
             return False
-        if is_plain_access(node) and register_of(node.operands[0]) is None:
-            return accesses.may_be_in_code_bank(points_to.places[node.operands[0]])
-        root = root_of(node.operands[0])
+        lvalue = node.operands[0]
+        if self._window in accesses.spaces.windows_written(lvalue):
+            return True  # it asks which bank that is
+        if is_plain_access(node) and (register_of(lvalue) is None or not lvalue.type.volatile):
+            return accesses.may_be_in_code_bank(points_to.places[lvalue])
+        root = root_of(lvalue)
         return accesses.code.may_hold(root.symbol or root)
 
     def _banks(self, node: Expr, bank: Bank) -> dict[int, Bank]:

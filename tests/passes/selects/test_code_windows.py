@@ -326,6 +326,19 @@ def test_a_bank_that_is_selected_for_a_call_stays_in_force():
     assert selecting(code) == {"common"}
 
 
+def test_a_constant_at_a_fixed_address_may_lie_in_the_callers_bank():
+    code = "char f(void) { char t = table[x]; return t + *(%s char *)%s; }"
+    assert selecting(code % ("const", 0x4000)) == {"common"}
+    assert selecting(code % ("volatile", 0xFF44)) == {"f"}
+
+
+@pytest.mark.parametrize(("folder", "is_trusted"), [("sdk/gb", True), ("include", False)])
+def test_only_the_functions_of_an_sdk_are_taken_to_be_in_common_code(folder, is_trusted):
+    opening = f'# 1 "{folder}/hw.h"\n{GBDK}\n# 1 "{folder}/draw.h"\nvoid draw(const char *);\n'
+    code = '# 1 "test.c"\nvoid f(void) __banked { draw(table); }'
+    assert ("must be in common code" in notices(code, opening, "-msm83 -bo2")) != is_trusted
+
+
 def test_either_string_of_a_conditional_moves_to_common_code():
     code = 'int printf(const char *, ...); void f(void) __banked { printf(x ? "a" : "b", table); }'
     assert len(translate(code, flags="-msm83 -bo2").handoff.common) == 3
