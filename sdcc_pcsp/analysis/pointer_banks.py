@@ -112,7 +112,8 @@ class PointerBanks:
     def _decide(self, use: Use) -> None:
         pointers = self.pointers(use)
         pointees = NOWHERE.union(*pointers.values())
-        banks = self._origins.sure(pointees, self._window)
+        banks = self._origins.by_bank(pointees, self._window)
+        banks = banks if len(banks) > 1 else self._origins.sure(pointees, self._window)
         events = self._source.before(use.node)
         devices = [event.node for event in events if event.node]
         events = frozenset(event for event in events if not event.node)
@@ -216,13 +217,14 @@ class PointerBanks:
 
     def _conflict(self, use: Use, pointers: Mapping[int, Pointees], banks: Banks) -> None:
         node = use.node
-        each = {n: self._origins.sure(own, self._window) for n, own in pointers.items()}
+        each = {n: self._origins.by_bank(own, self._window) for n, own in pointers.items()}
         self.unchecked.add(use.function)
         position = next((n for n, own in each.items() if len(own) > 1), None)
         if position is not None:
             is_banked = self.events.runs_in_window(use.function)
             pointer = node.operands[position + (node.op is Op.CALL)]
-            is_fatal = is_banked or not _were_cast(each[position])
+            is_sure = len(self._origins.sure(pointers[position], self._window)) > 1
+            is_fatal = is_sure and (is_banked or not _were_cast(each[position]))
             self.notices.append(self._say.several_banks(use, pointer, each[position], is_fatal))
             return
         body = self.events.body_of(node)
@@ -236,6 +238,7 @@ class PointerBanks:
         ]
         is_fatal = self.is_library(node) and not _were_cast(banks)
         is_fatal |= self._origins.resident in banks
+        is_fatal &= len(self._origins.sure(NOWHERE.union(*pointers.values()), self._window)) > 1
         self.notices.append(self._say.two_banks(use, banks, is_fatal))
 
     def is_library(self, call: Expr) -> bool:

@@ -27,8 +27,10 @@ class PointerNotices:
         return self._at(use.node, message, is_fatal)
 
     def guess(self, use: Use, banks: Banks) -> Notice:
+        is_ours = use.function.name.startswith("__pcsp_")
+        what = "a copy in this function" if is_ours else f"'{self._quote(use.node)}'"
         message = (
-            f"'{self._quote(use.node)}' has a pointer from another file, and gets the bank of"
+            f"{what} has a pointer from another file, and gets the bank of"
             f" {self._describe(banks, 'or')} on the guess that it came back from there; give the"
             " pointer's type its bank"
         )

@@ -3,7 +3,7 @@
 import pytest
 
 from sdcc_pcsp.errors import SourceError
-from tests.translating import selected, translate, written
+from tests.translating import model, selected, translate, written
 
 
 @pytest.mark.parametrize(
@@ -179,6 +179,9 @@ def test_large_struct_is_read_under_the_bank_that_it_goes_to():
         ("void f(void) { struct { char *p; } d = {a0}; both(a1, &d); }", "share a window"),
         ("void f(void) { struct { b0 char *p; b1 char *q; } d = {a0, a1}; take(&d); }", ""),
         ("void f(void) { char *p = same(a0); x1 = 1; c = *p; }", "on the guess"),
+        ("void f(void) { memcpy(a1, same(a0), 4); }", "a copy in this function"),
+        ("void f(void) { char *p = c ? a1 : same(a0); c = *p; }", "no select is right"),
+        ("void f(void) { both(a1, same(a0)); }", "share a window"),
         ("void f(void) { char *p = same((char *)a0); x1 = 1; c = *p; }", ""),
         ("void f(void) { struct { char *p, *q; } d = {a0, a1}, e; memcpy(&e, &d, 4); }", ""),
         (
@@ -200,3 +203,16 @@ def test_warning(code, warning):
 def test_store_to_a_fixed_address_keeps_its_bank_before_a_pointer():
     code = "void f(void) { char *p = a0; x1 = 1; *(volatile char *)0x5800 = 1; c = *p; }"
     assert "0x5800=1;s0();c=*p;" in written(code)
+
+
+@pytest.mark.parametrize("copy", ["memcpy(&to, from, sizeof to)", "to = *from"])
+def test_a_copy_selects_in_each_window_that_its_pointer_may_lead_into(copy, tmp_path):
+    windows = model(
+        tmp_path, 'name = "ram"\nspaces = ["b0", "b1"]', 'name = "rom"\nspaces = ["b2"]'
+    )
+    code = (
+        "void *memcpy(void *, const void *, unsigned); struct s { char v[12]; };"
+        " b0 struct s to; b1 struct s saved; b2 struct s factory;"
+        f" void f(void) {{ struct s *from = &factory; if (c) from = &saved; {copy}; }}"
+    )
+    assert set(selected(code, models=windows).split()) == {"b0", "b1", "b2"}

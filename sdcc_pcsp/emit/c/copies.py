@@ -10,6 +10,7 @@ get their selects like any other code.
 
 from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
+from sdcc_pcsp.analysis.pointees import Pointees
 from sdcc_pcsp.emit.c.declarations import Declarations
 from sdcc_pcsp.emit.c.routines import Routines
 from sdcc_pcsp.emit.c.text import Patch, Piece, copy, write
@@ -60,6 +61,7 @@ def expand_copies(accesses: Accesses, target: Target) -> str | None:
 class _Expander:
     def __init__(self, accesses: Accesses, target: Target) -> None:
         self._accesses, self._unit, self._tokens = accesses, accesses.unit, accesses.unit.tokens
+        self._memory = accesses.points_to.memory
         self.declarations = Declarations(self._tokens)
         self._routines = Routines("__pcsp_copy", self._tokens, target, is_near=False)
 
@@ -86,7 +88,8 @@ class _Expander:
         if banks is None:
             return None
         sides = expr.operands[0], value.operands[0]
-        to, origin = (self._bytes(s.type, bank) for s, bank in zip(sides, banks, strict=True))
+        places = [self._accesses.points_to.places[side] for side in sides]
+        to, origin = map(self._bytes, (side.type for side in sides), banks, places)
         head = f"void @({to}$to, {origin}$from, unsigned int $left)"
         name = self._routines.add(head, _STRUCT, function)
         left, right = (copy(self._tokens, side.first, side.last) for side in sides)
@@ -106,7 +109,7 @@ class _Expander:
             argument.type.inner._replace(const=compares or n > 0)
             for n, argument in enumerate(arguments[:2])
         ]
-        to, origin = map(self._bytes, ends, banks)
+        to, origin = map(self._bytes, ends, banks, self._accesses.points_to.arguments[call])
         parameters = f"{to}$to, {origin}$from" + ", unsigned int $left" * ("$left" in body)
         if compares:
             name = self._routines.add(f"int @({parameters})", f"{body} return 0;", function)
@@ -145,8 +148,15 @@ class _Expander:
                 return [None if each else bank for each in looks]
         return []
 
-    def _bytes(self, like: Type, bank: Bank | None) -> str:
-        """The type of a pointer to bytes in a bank. The file's own bank may have no space."""
-        space = like.space or (self._unit.spaces.get(bank.name) if bank else None)
+    def _bytes(self, like: Type, bank: Bank | None, pointees: Pointees) -> str:
+        """The type of a pointer to bytes in a bank. The file's own bank may have no space.
+
+        It stays plain, to be followed, if the bank is a guess or another window has one too.
+        """
+        origins = self._accesses.origins
+        is_whole = all(
+            origins.bank_of(each) in (None, bank) for each in self._memory.concrete(pointees)
+        ) and bool(bank and origins.sure(pointees, bank.window))
+        space = like.space or (self._unit.spaces.get(bank.name) if bank and is_whole else None)
         pointer = types.pointer_to(types.UCHAR.qualified_like(like)._replace(space=space))
         return self.declarations.declare(pointer, "", 0)
