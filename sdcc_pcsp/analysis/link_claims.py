@@ -8,13 +8,14 @@ pointer can find the bank. Without a cast, every use must find it on every path 
 and the pointer may not go on to a further file, where its bank would be forgotten.
 """
 
+import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 
 from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.evaluation import follow
-from sdcc_pcsp.analysis.pointees import NOWHERE, Parameter, Pointee, Provenance, Unknown
+from sdcc_pcsp.analysis.pointees import ANYWHERE, NOWHERE, Parameter, Pointee, Provenance, Unknown
 from sdcc_pcsp.analysis.pointer_banks import PointerBanks
 from sdcc_pcsp.analysis.pointer_uses import Use
 from sdcc_pcsp.analysis.source_banks import (
@@ -26,7 +27,7 @@ from sdcc_pcsp.analysis.source_banks import (
     SourceBanks,
     accessed,
 )
-from sdcc_pcsp.frontend.tree import Expr, Function, Op
+from sdcc_pcsp.frontend.tree import Expr, Function, Op, Storage, Symbol
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.target.windows import Bank
 
@@ -35,6 +36,7 @@ _UNSURE = "{}_needs_the_qualifier"
 _ON_RETURN = "{}_is_used_at_once_and_needs_the_qualifier"
 _FORWARDED = "{}_is_passed_on_and_needs_the_qualifier"
 _HOOK = "{}_must_not_switch_away_from"
+_PLACE = re.compile(rf"pointer_(\d+|{ANYWHERE})_(?=(?:left_)?in_)")
 _KEPT, _NOT_KEPT = 1, 2
 
 Claim = tuple[str, Bank]
@@ -43,9 +45,21 @@ Claim = tuple[str, Bank]
 def link_claims(windows: Sequence[PointerBanks]) -> dict[str, int]:
     found: dict[str, int] = {}
     for window in map(_Claims, windows):
-        claims = dict.fromkeys(window.excluded(), 1) | dict.fromkeys(window.sent(), 0)
+        claims = dict.fromkeys(_with_vague_places(window.excluded(), is_sent=False), 1)
+        claims |= dict.fromkeys(_with_vague_places(window.sent(), is_sent=True), 0)
         found |= {f"__pcsp_{name}_{bank.name}": n for (name, bank), n in claims.items()}
     return dict(sorted(found.items()))
+
+
+def _with_vague_places(claims: Iterable[Claim], *, is_sent: bool) -> Iterator[Claim]:
+    """A file that cannot tell where in an object a pointer lies meets the other's every claim."""
+    own, others = ("sent", "read") if is_sent else ("read", "sent")
+    for name, bank in claims:
+        if place := _PLACE.match(name):
+            rest = name[place.end() :]
+            yield f"pointer_{others}_{ANYWHERE}_{rest}", bank
+            name = f"pointer_{own}_{ANYWHERE}_{rest}" if place[1] == ANYWHERE else name
+        yield name, bank
 
 
 def about_pointers(claims: Mapping[str, int]) -> dict[str, int]:
@@ -158,8 +172,8 @@ class _Claims:
                 )
                 if ENTRY in events and not (is_lent or function.symbol.is_private):
                     missed = self._all
-                # Whoever sets a global or fills in our object may return with any bank.
-                if UNSEEN in events and not (source.lent_to or source.returned_by):
+                # Another file's function, such as the one that gave it, may return with any bank.
+                if UNSEEN in events and not source.lent_to:
                     missed = self._all
                 is_open |= ENTRY in events
                 yield from ((_UNSURE, source.channel, bank) for bank in missed)
@@ -171,11 +185,18 @@ class _Claims:
 
     def _follows_keeping(self, function: Function, node: Expr) -> bool:
         """Whether a parameter is stored on every path to it. If not, an earlier call's is used."""
-        before = 0
+        before, points_to = 0, self._events.points_to
+
+        def reads_kept(load: Expr) -> bool:
+            if load.op is not Op.LOAD or load.type.shape is not Shape.POINTER:
+                return False
+            places = points_to.places[load.operands[0]]
+            held = self._memory.contents(each for each in places if _outlives_calls(each))
+            return any(own.lent_to == function.name for own in filter(None, map(_channel, held)))
 
         def step(each: Expr, state: int) -> int:
             nonlocal before
-            before |= state if each is node else 0
+            before |= state if each is node or reads_kept(each) else 0
             given = each.operands[1].walk() if each.op is Op.ASSIGN else ()
             is_kept = each.type.shape is Shape.POINTER and any(
                 part.symbol in function.parameters for part in given
@@ -210,6 +231,10 @@ class _Claims:
     def _source_banks(self, returning: str) -> SourceBanks:
         functions = list(self._unit.functions.values())
         return self._events.source_banks(self._banks.needs, self._banks.uses, functions, returning)
+
+
+def _outlives_calls(place: Pointee) -> bool:
+    return isinstance(place.base, Symbol) and place.base.storage is not Storage.AUTO
 
 
 def _channel(pointee: Pointee) -> Unknown | None:

@@ -10,6 +10,7 @@ from sdcc_pcsp.frontend.types import Space, is_in_array, size_of
 
 _LARGEST_OFFSET = 256  # in an object of unknown size
 _MOST_STEPS = 2
+ANYWHERE = "somewhere"  # in place of an offset, in the name of a channel
 
 
 @dataclass(frozen=True)
@@ -42,9 +43,10 @@ class Unknown:
 
     def at(self, offset: int | None, *, back: bool = False) -> "Unknown":
         """For a pointer that is stored there: by the file that got the object, if `back`."""
-        if not self.has_parts or offset is None or offset < 0:
+        if not self.has_parts:
             return Unknown()
-        channel = f"pointer_{offset}_{'left_' * back}in_{self.channel}"
+        where = ANYWHERE if offset is None or offset < 0 else offset
+        channel = f"pointer_{where}_{'left_' * back}in_{self.channel}"
         return Unknown(channel, "" if back else self.lent_to, "", True, self.is_shared)
 
 

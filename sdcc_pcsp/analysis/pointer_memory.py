@@ -45,7 +45,7 @@ class Memory:
         self._sets: dict[Hashable, Pointees] = {}
         self._cells: dict[Base, dict[int | None, Pointees]] = defaultdict(dict)
         self._deferred: dict[Function, dict[tuple[Pointee, Pointee], None]] = defaultdict(dict)
-        self._escaped: dict[Base, tuple[Unknown, int | None]] = {}
+        self._escaped: dict[Base, set[tuple[Unknown, int | None]]] = {}
         self._readers: dict[Hashable, dict[Function | None, None]] = defaultdict(dict)
 
     def get(self, key: Hashable) -> Pointees:
@@ -78,8 +78,8 @@ class Memory:
                 if None in (offset, cell) or offset == cell:
                     is_own = self._is_own(place.base) and place in places
                     found |= held if is_own else self.concrete(held)
-            if is_pointer and (writer := self._other_writer(place)):
-                found |= {_read_from(place, writer)}
+            if is_pointer:
+                found |= {_read_from(place, writer) for writer in self._other_writers(place)}
         return found
 
     def store(self, places: Pointees, value: Pointees) -> None:
@@ -95,7 +95,7 @@ class Memory:
         for place in self.concrete(places) if value else ():
             base, cell = place.base, self._cell(place)
             held = value if self._is_own(base) and place in places else self.concrete(value)
-            if outside := self._outside(place, storing=True):
+            for outside in self._outside(place, storing=True):
                 self.send(held, outside)
             if self.reader and isinstance(base, Unknown):
                 self.left_for_others[self.reader] |= held
@@ -124,10 +124,10 @@ class Memory:
                 is_own = self._is_own(origin.base) and origin in origins
                 places = frozenset(place.plus(n) for place in to for n in copied)
                 self.store(places, held if is_own else self.concrete(held))
-            for distance in pointers if self._other_writer(origin) else ():
-                writer = self._other_writer(origin.plus(distance)) or Unknown()
-                unknown = _read_from(origin, writer)
-                self.store(frozenset(p.plus(distance) for p in to), frozenset({unknown}))
+            for distance in pointers:
+                writers = self._other_writers(origin.plus(distance))
+                unknown = frozenset(_read_from(origin, writer) for writer in writers)
+                self.store(frozenset(p.plus(distance) for p in to), unknown)
 
     def send(self, pointees: Pointees, to: Unknown, *, writable: bool = True) -> None:
         """Hand pointers to code that we cannot see, and with them all that they lead to."""
@@ -139,12 +139,13 @@ class Memory:
                 self.sent.add(Sent(receiver, each.space, provenance))
             if not (each.space or each.is_typed):
                 self.forwarded.update(self._channels_in(each))
-            if (writable or receiver is not to) and each.base not in self._escaped:
-                self._escaped[each.base] = receiver, each.offset
+            way_out = receiver, each.offset
+            if (writable or receiver is not to) and way_out not in self._escaped.get(each.base, ()):
+                self._escaped.setdefault(each.base, set()).add(way_out)
                 self.stale |= self._readers[each.base]
             held = {
-                (inner, receiver.at(_distance(each.offset, offset)))
-                for offset, pointees in self._read(each.base)
+                (inner, receiver.at(_distance(each.offset, self._offset_of(each.base, cell))))
+                for cell, pointees in self._read(each.base)
                 for inner in self.concrete(pointees)
             } - seen
             seen |= held
@@ -164,11 +165,10 @@ class Memory:
         base = pointee.base
         if isinstance(base, Unknown):
             return [base.channel] * bool(base.channel)
-        if not isinstance(base, Symbol) or base.storage is not Storage.EXTERN:
+        if not isinstance(base, Symbol) or _is_constant(base):
             return []
         pointers = (n for n, part in parts_of(base.type) if part.shape is Shape.POINTER)
-        writers = (self._other_writer(Pointee(base, offset)) for offset in pointers)
-        return [writer.channel for writer in writers if writer]
+        return [writer.channel for n in pointers for writer in self._named(Pointee(base, n))]
 
     def _cell(self, place: Pointee) -> int | None:
         """A union or a cast may reach any element of an array, and all share the first's cell."""
@@ -177,6 +177,10 @@ class Memory:
             if offset is not None and elements.start <= offset < elements.stop:
                 offset = elements.start + (offset - elements.start) % elements.step
         return offset
+
+    def _offset_of(self, base: Base, cell: int | None) -> int | None:
+        """The cell of a buffer stands for each of its bytes."""
+        return None if any(n.step == 1 and cell in n for n in self._arrays(base)) else cell
 
     def _offsets(self, origin: Pointee, cell: int | None, size: int | None) -> Sequence[int | None]:
         """Those that share a cell, as far as a copy of `size` bytes from `origin` may reach."""
@@ -206,23 +210,28 @@ class Memory:
             return is_local and not may_be_outer
         return base is self.reader
 
-    def _outside(self, place: Pointee, *, storing: bool) -> Unknown | None:
-        """How other files reach a place, if they can."""
-        base = place.base
-        if isinstance(base, Unknown):
-            return base.at(place.offset, back=storing)
-        if isinstance(base, Symbol) and base.storage is Storage.EXTERN:
-            whole = Unknown(base.name)
-            return whole if base.type.is_scalar else whole.at(place.offset)
-        if base in self._escaped:
-            receiver, start = self._escaped[base]
-            return receiver.at(_distance(start, place.offset), back=not storing)
-        return None
+    def _outside(self, place: Pointee, *, storing: bool) -> list[Unknown]:
+        """The ways in which other files reach a place."""
+        if isinstance(place.base, Unknown):
+            return [place.base.at(place.offset, back=storing)]
+        return self._named(place) + [
+            receiver.at(_distance(start, place.offset), back=not storing)
+            for receiver, start in self._escaped.get(place.base, ())
+        ]
 
-    def _other_writer(self, place: Pointee) -> Unknown | None:
+    def _named(self, place: Pointee) -> list[Unknown]:
         base = place.base
-        is_constant = isinstance(base, Symbol) and base.defined and base.type.const
-        return None if is_constant else self._outside(place, storing=False)
+        if not isinstance(base, Symbol) or base.storage is not Storage.EXTERN:
+            return []
+        whole = Unknown(base.name)
+        return [whole if base.type.is_scalar else whole.at(place.offset)]
+
+    def _other_writers(self, place: Pointee) -> list[Unknown]:
+        return [] if _is_constant(place.base) else self._outside(place, storing=False)
+
+
+def _is_constant(base: Base) -> bool:
+    return isinstance(base, Symbol) and base.defined and base.type.const
 
 
 def is_buffer(own: Type) -> bool:

@@ -1,6 +1,7 @@
 """What calls do to pointers: calls within the file, of the C library, and between files."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.pointees import (
@@ -16,6 +17,9 @@ from sdcc_pcsp.analysis.pointer_memory import Memory
 from sdcc_pcsp.frontend.expressions import signature
 from sdcc_pcsp.frontend.tree import Expr, Function, Op, Storage, Symbol, Unit
 from sdcc_pcsp.frontend.types import UNKNOWN, Shape, Type, parts_of, pointer_to
+
+_STRTOK = Unknown("string_of_strtok", lent_to="strtok")
+_OTHERS_STRING = frozenset({Pointee(_STRTOK)})
 
 
 class CallModel:
@@ -48,11 +52,14 @@ class CallModel:
             given = [_argument_channel(symbol, position)] * is_linked
             given += [_callback_channel(symbol.type, position, symbol.name)] * symbol.address_taken
             arguments.append(NOWHERE if own.is_arithmetic else frozenset(map(Pointee, given)))
-        # A caller that gets its own argument back has its own guess at that.
+        # A caller that gets its own argument back has its own guess at that, if the types fit.
+        is_guessed = any(_may_return(p.type, symbol.type.inner) for p in function.parameters)
         result = frozenset(
             each
             for each in self._enter(function, arguments)
-            if not (isinstance(each.base, Unknown) and each.base.lent_to == symbol.name)
+            if not (
+                is_guessed and isinstance(each.base, Unknown) and each.base.lent_to == symbol.name
+            )
         )
         self._memory.send(result, _result_channel(symbol) if is_linked else Unknown())
 
@@ -94,7 +101,8 @@ class CallModel:
         elif name in library.STORE_THE_END:
             memory.store(second, first)
         elif name == "strtok" and arguments:
-            memory.add(name, memory.concrete(first))
+            memory.add(name, memory.concrete(first) if self._begins_strtok else _OTHERS_STRING)
+            memory.send(first, _STRTOK, writable=False)
             if call.operands[1].op is not Op.ADDRESS:  # given null, it goes on with its last string
                 first = arguments[0] = first | memory.get(name)
         if name in library.ALLOCATE:
@@ -102,6 +110,13 @@ class CallModel:
             memory.copy(allocated, first if name == "realloc" else NOWHERE, None)
             return allocated
         return first if call.type.shape is Shape.POINTER else NOWHERE
+
+    @cached_property
+    def _begins_strtok(self) -> bool:
+        """Whether the file gives it a string. If not, it goes on with that of another file."""
+        calls = (call for function in self._unit.functions.values() for call in function.calls)
+        own = (call for call in calls if call.callee and call.callee.name == "strtok")
+        return any(call.operands[1].value != 0 for call in own if call.operands[1:])
 
     def _unseen(
         self, call: Expr, callee: Symbol | None, values: Sequence[Pointees], types: Sequence[Type]
@@ -141,8 +156,7 @@ class CallModel:
         """Unseen code that gets a struct may return the address of a member, or its value."""
         found = NOWHERE
         for value, own in given:
-            is_record = own.shape is Shape.POINTER and own.inner.shape is Shape.RECORD
-            for offset, part in parts_of(own.inner) if is_record else ():
+            for offset, part in _members_behind(own):
                 places = frozenset(place.plus(offset) for place in value)
                 if _are_alike(pointer_to(part), wanted):
                     found |= places
@@ -162,6 +176,16 @@ def _callback_channel(function: Type, position: int, name: str = "a pointer") ->
 
 def _result_channel(function: Symbol) -> Unknown:
     return Unknown(f"result_of_{function.name}", returned_by=function.name)
+
+
+def _members_behind(pointer: Type) -> Iterable[tuple[int | None, Type]]:
+    is_record = pointer.shape is Shape.POINTER and pointer.inner.shape is Shape.RECORD
+    return parts_of(pointer.inner) if is_record else ()
+
+
+def _may_return(parameter: Type, result: Type) -> bool:
+    parts = (own for _, part in _members_behind(parameter) for own in (part, pointer_to(part)))
+    return any(_are_alike(own, result) for own in (parameter, *parts))
 
 
 def _are_alike(one: Type, other: Type) -> bool:

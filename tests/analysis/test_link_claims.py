@@ -12,6 +12,7 @@ SHARED = (
 TAKE, CAST = "void f(void) { take(a0); }", "void f(void) { take((char *)a0); }"
 GET, FIND = "char *get(void) { %s return a0; }", "void find(char **p) { *p = a0; }"
 CALL_BACK = "extern void (*hook)(char *); void f(void) { hook(%s a0); }"
+STRTOK = "char *strtok(char *, char *);"
 RING = "void %s(void) { static struct ring r; r.b = %s; put(&r); c = *r.b; }"
 
 
@@ -63,6 +64,34 @@ def clashes(one, other):
             "int vsprintf(char *, const char *, char *);"
             " void say(char *format, ...) { x1 = 1; vsprintf(&c, format, (char *)&format + 2); }",
         ),
+        (GET % "x0 = 1;", "void h(void) { char *p = get(); ext(); c = *p; x1 = 1; }"),
+        (
+            "long *head(char *); void f(void) { long *p = head(a0); x1 = 1; c = *p; }",
+            "long *head(char *p) { x0 = 1; return (long *)p; }",
+        ),
+        *(
+            (
+                "void put(struct ring *r) { r->b = a0; }",
+                f"void init(struct ring *); {storage} struct ring r;"
+                " void h(void) { init(&r); put(&r); x1 = 1; c = *r.b; }",
+            )
+            for storage in ("static", "")
+        ),
+        (
+            f"{STRTOK} void f(void) {{ strtok(a0, &c); }}",
+            f"{STRTOK} void h(void) {{ x1 = 1; strtok(0, &c); }}",
+        ),
+        *(
+            (
+                f"{own} void use(struct s *); void f(void) {{ struct s v; v.u.b = a0; use(&v); }}",
+                f"{own} void use(struct s *v) {{ x1 = 1; c = *v->u.b; }}",
+            )
+            for own in (
+                "struct s { char fifo[300]; struct ring u; };",
+                "struct s { union { char keys[6]; struct { char n, *b; }; } u; };",
+            )
+        ),
+        (TAKE, "static char *k; void take(char *p) { char *was = k; k = p; c = *was; }"),
     ],
 )
 def test_files_disagree(sender, receiver):
@@ -99,6 +128,10 @@ def test_files_disagree(sender, receiver):
         (
             CALL_BACK % "(char *)",
             "static void h(char *p) { x1 = 1; c = *p; } void (*hook)(char *) = h;",
+        ),
+        (
+            f"{STRTOK} void f(void) {{ strtok(a0, &c); strtok(0, &c); }}",
+            f"{STRTOK} void h(void) {{ strtok(a1, &c); strtok(0, &c); }}",
         ),
         ("void f(void) { c = *same(a0); }", "char *same(char *p) { x0 = 1; return p; }"),
     ],
