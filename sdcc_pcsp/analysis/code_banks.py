@@ -46,7 +46,10 @@ class CodeBanks:
             hidden = {cell.window.overlaps for cell in changed}
             own = [c for c in self.areas if c in changed or c.window.name in hidden]
             # Where all that we know of a window is its areas, a guess at a selector counts little.
-            is_likely = (cell.has_mapper or evidence.is_sure for cell in changed if _has_code(cell))
+            covered = [cell for cell in spaces.device.cells if cell.window.name in hidden]
+            is_likely = (
+                c.has_mapper or evidence.is_sure for c in changed + covered if _has_code(c)
+            )
             if own or any(is_likely):
                 self._add(bank, changed, {self.areas[cell] for cell in own}, evidence.is_sure)
                 self.trampolined |= {bank.window} if first in evidence.cells else set()
@@ -56,7 +59,7 @@ class CodeBanks:
         """Whether it needs the resident bank in force, for its code or for its constants."""
         if window not in self.resident or function in self._selecting:
             return False
-        if function.name.startswith(COMMON):
+        if function.name.startswith(COMMON) or function in self._inlined_in_common:
             return False
         return not self.segments.code or bool(self.segments.of_function(function))
 
@@ -120,6 +123,20 @@ class CodeBanks:
         evidence, banks = self._spaces.evidence, self._spaces.banks
         moved = (evidence[b.selector] for b in sorted(banks) if self._is_banked or b in self.banks)
         return dict.fromkeys(function for each in moved for function in each.functions)
+
+    @cached_property
+    def _inlined_in_common(self) -> set[Function]:
+        unit = self._unit
+        pending = [
+            f for f in unit.functions.values() if self.segments.code and not self._is_in_bank(f)
+        ]
+        found: set[Function] = set()
+        while pending:
+            bodies = filter(None, map(unit.callee, pending.pop().calls))
+            new = {body for body in bodies if body.symbol.inline} - found
+            found |= new
+            pending += new
+        return found
 
     def _require_direct_calls(self) -> None:
         """Of the selectors, if a pointer could lead them to a function that stays in the bank."""

@@ -1,12 +1,14 @@
 """Which of the device's windows a selector changes, by its body or by the names of its spaces."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis.call_graph import call_graph
+from sdcc_pcsp.analysis.hand_selects import instructions_of
 from sdcc_pcsp.frontend.lvalues import Register, register_of, root_of
-from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op, Unit
-from sdcc_pcsp.frontend.types import Space
+from sdcc_pcsp.frontend.tree import ACCESSES, STORES, Expr, Function, Op, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.types import Shape, Space, Type
 from sdcc_pcsp.target.device import Cell, Device
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import CONSTANTS, DATA
@@ -20,6 +22,9 @@ class Evidence(NamedTuple):
     is_sure: bool  # or else they are only those that could hold such objects
     functions: tuple[Function, ...]  # that it runs, as far as this file has them
     stores: tuple[Register, ...]  # that they make
+    variables: dict[
+        str, Symbol
+    ]  # those that may be its own shadows, by their C, with their objects
     is_whole: bool  # they are all that it runs
 
 
@@ -53,12 +58,23 @@ def evidence_for(
             sure = [c for c in sure if not (is_whole and c.has_mapper)]
         meant = sure or [cell for cell in fitting if not (is_whole and cell.has_mapper)]
         shared = {register for cell in meant for register in cell.window.registers}
-        changed = (c for c in cells if c in meant or not shared.isdisjoint(c.window.registers))
+        # To show its own window, it may have to take away one that lies over it.
+        beneath = {cell.window.name for cell in meant if not is_whole}
+        changed = (
+            c
+            for c in cells
+            if c in meant
+            or not shared.isdisjoint(c.window.registers)
+            or c.window.overlaps in beneath
+        )
         stores = tuple(
             place for place in map(register_of, _stored(nodes, unit)) if place is not None
         )
+        in_assembly = list(_named_in_assembly(nodes, unit))
+        stores += tuple(symbol.name for symbol in in_assembly)
+        variables = dict(_variables_set(nodes, unit)) | {each.name: each for each in in_assembly}
         found[selector] = Evidence(
-            tuple(meant), tuple(changed), bool(sure), functions, stores, is_whole
+            tuple(meant), tuple(changed), bool(sure), functions, stores, variables, is_whole
         )
     return found
 
@@ -77,6 +93,26 @@ def _stored(nodes: Sequence[Expr], unit: Unit) -> list[Expr]:
     return [*stored, *(each for each in taken if not each.type.const)]
 
 
+def _variables_set(nodes: Sequence[Expr], unit: Unit) -> Iterator[tuple[str, Symbol]]:
+    for lvalue in (node.operands[0] for node in nodes if node.op is Op.ASSIGN):
+        symbol = root_of(lvalue).symbol
+        is_fixed = all(part.op not in (*ACCESSES, Op.CALL) for part in lvalue.walk())
+        if symbol and is_fixed and _may_hold_a_bank(symbol, lvalue.type):
+            yield " ".join(unit.tokens.values[lvalue.first : lvalue.last + 1]), symbol
+
+
+def _named_in_assembly(nodes: Sequence[Expr], unit: Unit) -> Iterator[Symbol]:
+    texts = (instructions_of(node, unit) for node in nodes if node.op is Op.ASSEMBLY)
+    names = dict.fromkeys(re.findall(r"\b_(\w+)", " ".join(texts)))
+    return (s for s in map(unit.lookup, names) if s and _may_hold_a_bank(s, s.type))
+
+
+def _may_hold_a_bank(symbol: Symbol, own: Type) -> bool:
+    is_memory = not (symbol.absolute or own.memory == "__sfr" or own.space or own.const)
+    is_small = own.shape is Shape.INTEGER and own.size <= 2 and own.name != "__bit"
+    return is_memory and is_small and symbol.storage is not Storage.AUTO
+
+
 def _written(nodes: Sequence[Expr], device: Device) -> list[Cell]:
     owners: set[int] = set()
     for node in nodes:
@@ -88,7 +124,8 @@ def _written(nodes: Sequence[Expr], device: Device) -> list[Cell]:
 
 
 def _in_rom(unit: Unit) -> set[Space | None]:
-    """The spaces with an object in code memory, whether or not they are declared const."""
+    """The spaces with an object in code memory or only constants, however they are declared."""
     types = [d.symbol.type for statement in unit.statics for d in statement.declarators]
     types += [node.type for node in unit.nodes() if node.op is Op.NAME]
-    return {own.space for own in types if own.memory == "__code"}
+    writable = {own.space for own in types if not own.const}
+    return {own.space for own in types if own.memory == "__code" or own.space not in writable}

@@ -42,6 +42,12 @@ def test_select_stays_below(first):
     assert "s0();x0++;" in loop(first)
 
 
+def test_select_stays_below_a_static_that_a_selector_names_in_assembly():
+    selector = 'static char now; void s0(void) __naked { __asm__("ld (_now),a\\n ret"); }'
+    code = f"{selector} void f(void) {{ while (c--) {{ c += now; x0++; }} }}"
+    assert "s0();x0++;" in written(code, "-mz80 --opt-code-speed")
+
+
 @pytest.mark.parametrize(
     ("save", "restore"),
     [

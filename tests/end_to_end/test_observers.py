@@ -2,7 +2,7 @@
 
 import pytest
 
-from scripts.rig import OURS, TARGETS, TESTDATA, measure
+from scripts.rig import OURS, TARGETS, TESTDATA, measure, model_flags
 from tests.end_to_end.headers import header_of
 
 FOLDER = TESTDATA / "cases" / "observers"
@@ -19,3 +19,9 @@ def test_program_finds_the_bank_that_its_source_leaves(name, port, goal):
     sources = [FOLDER / each for each in (name, *header["with"])]
     flags = [f"-I{FOLDER}", f"--pcsp-goal={goal}", *header.get("flags", ())]
     assert [str(measure(port, sources, OURS, flags).value)] == header["right"]
+
+
+@pytest.mark.parametrize("port", TARGETS)
+def test_handler_puts_back_a_shadow_that_no_model_names(port, tmp_path):
+    flags = model_flags(port, tmp_path, registers=True, readable=True)
+    assert measure(port, [FOLDER / "lazy_handler.c"], OURS, flags).value == 1

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.analysis.hand_selects import select_in_assembly
+from sdcc_pcsp.analysis.observers import is_special_register
 from sdcc_pcsp.analysis.pointer_uses import is_plain_access
 from sdcc_pcsp.analysis.reentrancy import obstacle_to_reentrancy
 from sdcc_pcsp.errors import Notice
@@ -27,6 +28,8 @@ from sdcc_pcsp.target.device import Cell
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.spelling import Spelling
 from sdcc_pcsp.target.windows import Bank
+
+_END_OF_GAME_BOY_ROM = 0x8000
 
 
 class Routed(NamedTuple):
@@ -79,17 +82,19 @@ class _Planner:
                 continue
             if restores:
                 hazards.check_result(function)
+                banks = {bank for f in reached for bank in self._uses[f].values()}
+                restores = self._restorer.with_shadows(restores, sorted(banks), function)
             if restores and self._can_guard(function) and not any(map(self._looks_out, reached)):
                 plan.guarded[function] = (*plan.guarded.get(function, ()), *restores)
                 continue
             for node, bank in self._uses[function].items():
                 hazards.check_routed(node, bank)
                 before = plan.routed.get(node, Routed(function, (), {}))
-                banks = before.banks | self._banks(node, bank)
-                plan.routed[node] = Routed(function, before.restores + (restores or ()), banks)
+                used = before.banks | self._banks(node, bank)
+                plan.routed[node] = Routed(function, before.restores + (restores or ()), used)
             plan.unguarded.add((self._window, function.name))
             pending += [f for f in graph.callees[function] if f not in pending]
-        plan.notices.extend(hazards.notices)
+        plan.notices.extend((*hazards.notices, *self._restorer.notices))
 
     def _calls_into_banks(self, function: Function) -> bool:
         """Whether it may select a bank by hand, and then call code there without a trampoline."""
@@ -156,10 +161,20 @@ class _Planner:
         lvalue = node.operands[0]
         if self._window in accesses.spaces.windows_written(lvalue):
             return True  # it asks which bank that is
-        if is_plain_access(node) and (register_of(lvalue) is None or not lvalue.type.volatile):
+        if isinstance(address := register_of(lvalue), int):
+            return self._may_be_rom(lvalue, address)
+        if is_plain_access(node):
             return accesses.may_be_in_code_bank(points_to.places[lvalue])
         root = root_of(lvalue)
         return accesses.code.may_hold(root.symbol or root)
+
+    def _may_be_rom(self, lvalue: Expr, address: int) -> bool:
+        """A bank may have a header at a fixed address."""
+        family = self._target.family
+        if family == "mcs51":
+            return lvalue.type.memory == "__code" or (lvalue.type.const and not lvalue.type.memory)
+        is_beyond = family == "sm83" and address >= _END_OF_GAME_BOY_ROM
+        return not (is_beyond or is_special_register(lvalue, self._target))
 
     def _banks(self, node: Expr, bank: Bank) -> dict[int, Bank]:
         if node.op is not Op.CALL:

@@ -37,6 +37,8 @@ def guard_handlers(
     for handler in handlers_of(accesses):
         for (name, bank), (chain, access) in _windows_reached(handler, accesses).items():
             if restores := restorer.for_handler(handler, name, bank):
+                banks = [bank] if bank else [b for b in accesses.spaces.banks if b.window == name]
+                restores = restorer.with_shadows(restores, banks, handler)
                 guarded[handler] = tuple(dict.fromkeys((*guarded.get(handler, ()), *restores)))
             elif bank and (handler, name) not in warnings:
                 remedy = f"give window '{name}' a `read` and a `write` in a bank model"
@@ -50,7 +52,7 @@ def guard_handlers(
                 )
                 location = unit.tokens.location(handler.symbol.token)
                 warnings[handler, name] = Notice("warning", message, location)
-    return guarded, list(warnings.values())
+    return guarded, [*warnings.values(), *dict.fromkeys(restorer.notices)]
 
 
 def _windows_reached(

@@ -4,13 +4,14 @@ from collections.abc import Iterable
 
 from sdcc_pcsp.analysis.selector_windows import Evidence
 from sdcc_pcsp.analysis.spaces import AddressSpaces
+from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.tree import Function, Unit
 from sdcc_pcsp.target.device import Cell
 from sdcc_pcsp.target.loading import SHIPPED
 from sdcc_pcsp.target.managed_window import ManagedWindow
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.spelling import Spelling
-from sdcc_pcsp.target.windows import Bank
+from sdcc_pcsp.target.windows import Bank, names_in
 
 # Each `write` takes the value of its `read` for `{bank}`. One without a `read` knows its bank.
 Restores = tuple[Spelling, ...]
@@ -20,6 +21,34 @@ class Restorer:
     def __init__(self, unit: Unit, target: Target, spaces: AddressSpaces) -> None:
         self._unit, self._target, self._spaces = unit, target, spaces
         self._windows: dict[Cell, ManagedWindow] = {}
+        self.notices: list[Notice] = []
+
+    def with_shadows(
+        self, restores: Restores, banks: Iterable[Bank], function: Function
+    ) -> Restores:
+        """Also the variables in which the selectors of `banks` note their bank.
+
+        A selector that trusts a stale one would skip its store.
+        """
+        written = {name for each in restores for name in names_in(each.write)}
+        if any(name in self._unit.functions for name in written):
+            return restores  # the program's own function sees to them
+        evidence = (self._spaces.evidence[bank.selector] for bank in banks)
+        variables = {text: own for each in evidence for text, own in each.variables.items()}
+        for text, symbol in variables.items():
+            if symbol.name in written or symbol.name.startswith("__pcsp_"):
+                continue
+            if not symbol.owner and function.can_name(symbol):
+                restores += (Spelling(f"{text} = {{bank}}", text),)
+                continue
+            message = (
+                f"a selector sets '{symbol.name}', which {function.name}() cannot put back with"
+                f" the bank; define it at file scope, before {function.name}()"
+            )
+            self.notices.append(
+                Notice("warning", message, self._unit.tokens.location(symbol.token))
+            )
+        return restores
 
     def by_reading(self, cell: Cell, function: Function) -> Spelling | None:
         """A shipped model's register holds nothing but banks, so it is saved whole."""

@@ -329,7 +329,42 @@ def test_a_bank_that_is_selected_for_a_call_stays_in_force():
 def test_a_constant_at_a_fixed_address_may_lie_in_the_callers_bank():
     code = "char f(void) { char t = table[x]; return t + *(%s char *)%s; }"
     assert selecting(code % ("const", 0x4000)) == {"common"}
+    assert selecting(code % ("volatile", 0x4000)) == {"common"}
     assert selecting(code % ("volatile", 0xFF44)) == {"f"}
+    named = "const char __at(0x4000) id; char f(void) { char t = table[x]; return t + id; }"
+    assert selecting(named) == {"common"}
+
+
+def test_an_inline_function_may_run_under_the_bank_of_whoever_called_common_code():
+    code = "static inline char at(void) { return table[x]; } char f(void) %s { return at(); }"
+    assert "_current_bank=2" in written(code % "__banked", flags="-msm83 -bo2")
+    assert "_current_bank=saved0" in written(code % "__nonbanked", flags="-msm83 -bo2")
+
+
+def test_a_space_with_only_constants_is_in_rom():
+    opening = "extern volatile __sfr _current_bank; void map(void); __addressmod map ART; char x;"
+    code = f"extern ART const char table[9]; {STEP}"
+    assert selecting(code, opening, "-msm83 -bo2") == {"common"}
+
+
+def test_cartridge_ram_is_taken_away_again_from_a_caller_in_slot_2():
+    assert "SRAM_bank_to_be_mapped_on_slot2=saved" in written(
+        "void f(void) { saved[x]++; }", SEGA, "-mz80"
+    )
+
+
+def test_a_handler_puts_back_the_ram_that_an_unseen_selector_may_take_away():
+    opening = (
+        SEGA + "void lit1(void); __addressmod lit1 const LIT_1; extern LIT_1 const char song[];"
+    )
+    assert "SRAM_bank_to_be_mapped_on_slot2=saved" in written(
+        HANDLER % "x = song[x]", opening, "-mz80"
+    )
+
+
+def test_a_shadow_that_cannot_be_put_back_gets_a_warning():
+    opening = SILABS + "void map3(void) { static char now; if (now != 3) PSBANK = now = 3; }"
+    assert "a selector sets 'now'" in notices("void f(void) { x = table[x]; }", opening, "-mmcs51")
 
 
 @pytest.mark.parametrize(("folder", "is_trusted"), [("sdk/gb", True), ("include", False)])
