@@ -3,12 +3,14 @@
     &p[i].path[j]        ((p + i)->path + j)
 
 In an argument of a nested call, SDCC 4.2 for mcs51 takes `&p[i]` for a pointer to internal RAM.
+So it does under one cast, but not under two.
 """
 
 from sdcc_pcsp.emit.c.text import Piece, copy
 from sdcc_pcsp.frontend.lvalues import root_of
 from sdcc_pcsp.frontend.tokens import Tokens
 from sdcc_pcsp.frontend.tree import Expr, Op
+from sdcc_pcsp.target.ports import Target
 
 
 def address_of(lvalue: Expr, tokens: Tokens) -> list[Piece]:
@@ -18,6 +20,11 @@ def address_of(lvalue: Expr, tokens: Tokens) -> list[Piece]:
     decays = pointer.op is Op.ADDRESS and not pointer.text
     pieces = _place(pointer.operands[0], tokens) if decays else whole(pointer, tokens)
     return ["(", *pieces, " + ", *whole(index[0], tokens), ")"] if index else pieces
+
+
+def cast_to(pointer: str, target: Target) -> str:
+    """What goes before an address that the program has spelled itself."""
+    return f"({pointer})" * (2 if target.family == "mcs51" else 1)
 
 
 def whole(node: Expr, tokens: Tokens) -> list[Piece]:

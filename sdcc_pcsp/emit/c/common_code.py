@@ -14,7 +14,7 @@ from typing import NamedTuple
 from sdcc_pcsp.analysis.code_banks import COMMON, Keepers
 from sdcc_pcsp.analysis.reentrancy import obstacle_to_reentrancy
 from sdcc_pcsp.emit.c import guards
-from sdcc_pcsp.emit.c.addresses import address_of, whole
+from sdcc_pcsp.emit.c.addresses import address_of, cast_to, whole
 from sdcc_pcsp.emit.c.declarations import Declarations, tags_of
 from sdcc_pcsp.emit.c.guards import VALUE
 from sdcc_pcsp.emit.c.reentrancy import reentrant_patches
@@ -177,4 +177,4 @@ class _Router:
         return pointer._replace(target=pointer.inner.qualified_like(space))
 
     def _cast(self, to: Type, near: Expr) -> str:
-        return f"({self.declarations.declare(to, '', near.first)})"
+        return cast_to(self.declarations.declare(to, "", near.first), self._target)

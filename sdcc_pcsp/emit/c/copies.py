@@ -11,6 +11,7 @@ get their selects like any other code.
 from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.analysis.pointees import Pointees
+from sdcc_pcsp.emit.c.addresses import cast_to
 from sdcc_pcsp.emit.c.declarations import Declarations
 from sdcc_pcsp.emit.c.routines import Routines
 from sdcc_pcsp.emit.c.text import Patch, Piece, copy, write
@@ -61,7 +62,7 @@ def expand_copies(accesses: Accesses, target: Target) -> str | None:
 class _Expander:
     def __init__(self, accesses: Accesses, target: Target) -> None:
         self._accesses, self._unit, self._tokens = accesses, accesses.unit, accesses.unit.tokens
-        self._memory = accesses.points_to.memory
+        self._memory, self._target = accesses.points_to.memory, target
         self.declarations = Declarations(self._tokens)
         self._routines = Routines("__pcsp_copy", self._tokens, target, is_near=False)
 
@@ -93,7 +94,8 @@ class _Expander:
         head = f"void @({to}$to, {origin}$from, unsigned int $left)"
         name = self._routines.add(head, _STRUCT, function)
         left, right = (copy(self._tokens, side.first, side.last) for side in sides)
-        call: list[Piece] = [f"{name}(({to})&(", left, f"), ({origin})&(", right, "), sizeof("]
+        to, origin = cast_to(to, self._target), cast_to(origin, self._target)
+        call: list[Piece] = [f"{name}({to}&(", left, f"), {origin}&(", right, "), sizeof("]
         return Patch(expr.first, expr.last, [*call, left, "))"])
 
     def _library_call(self, function: Function, call: Expr, *, is_used: bool) -> Patch | None:
@@ -118,7 +120,8 @@ class _Expander:
             name = self._routines.add(f"{to}@({parameters})", body, function)
         result = self.declarations.declare(call.type if is_used else types.VOID, "", call.first)
         pieces: list[Piece] = [f"(({result}){name}"]
-        for cast, argument in zip((f"(({to})", f", ({origin})", ", "), arguments, strict=False):
+        to, origin = cast_to(to, self._target), cast_to(origin, self._target)
+        for cast, argument in zip((f"({to}", f", {origin}", ", "), arguments, strict=False):
             pieces += [f"{cast}(", copy(self._tokens, argument.first, argument.last), ")"]
         return Patch(call.first, call.last, [*pieces, "))"])
 
