@@ -98,7 +98,10 @@ def translate_unit(
         code_hazards.require_code_in_view(placement, accesses.code)
         guarded, unguarded = hazards.guard_handlers(accesses, target)
         notices += (*hazards.check_callbacks(accesses), *unguarded)
-        notices += tuple(hazards.check_callback_results(accesses))
+        notices += (
+            *hazards.check_callback_results(accesses),
+            *hazards.check_constants(unit, target),
+        )
         rewritten = rewrite(placement, target, guarded)
         emitted = parse(rewritten.text, source, target)
         assumed = assumptions(spaces, rewritten, emitted, linked, target)

@@ -1,11 +1,11 @@
-"""What no placement can make right: handlers and callbacks that switch banks."""
+"""What no placement can make right, such as handlers and callbacks that switch banks."""
 
 from collections.abc import Iterator
 
 from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.analysis.pointees import Provenance
 from sdcc_pcsp.errors import Notice
-from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op
+from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op, Unit
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.passes.selects.restoring import Restorer, Restores
 from sdcc_pcsp.target.ports import Target
@@ -113,3 +113,16 @@ def check_callback_results(accesses: Accesses) -> Iterator[Notice]:
                 " another file may call it through a pointer; give the result's type its bank"
             )
             yield Notice("warning", message, unit.tokens.location(function.symbol.token))
+
+
+def check_constants(unit: Unit, target: Target) -> Iterator[Notice]:
+    """On mcs51 `const` means code memory, which a selector of RAM does not switch."""
+    defined = (d.symbol for statement in unit.statics for d in statement.declarators if d.defines)
+    for symbol in dict.fromkeys(defined) if target.family == "mcs51" else ():
+        own = symbol.type
+        if own.space and own.const and not (own.memory or own.space.const):
+            message = (
+                f"'{symbol.name}' is const, so it goes to code memory; declare it __xdata if"
+                f" {own.space.name} is in RAM, or else __code"
+            )
+            yield Notice("warning", message, unit.tokens.location(symbol.token))

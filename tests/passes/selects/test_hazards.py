@@ -100,3 +100,17 @@ def test_naked_handler_is_warned_of_and_left_alone(models):
     translation = translate(HANDLER.replace("{", "__naked {") % "x0++;", models=models)
     assert len(translation.notices) == 1
     assert "saved" not in translation.handoff.code
+
+
+@pytest.mark.parametrize(
+    ("memory", "flags", "warns"),
+    [
+        ("", "-mmcs51", True),
+        ("__xdata", "-mmcs51", False),
+        ("__code", "-mmcs51", False),
+        ("", "-mz80", False),
+    ],
+)
+def test_constant_that_would_leave_its_ram_bank_for_code_memory(memory, flags, warns):
+    found = translate(f"const b0 {memory} char limits[] = {{1, 2}};", flags).notices
+    assert ["goes to code memory" in each.message for each in found] == [True] * warns
