@@ -109,7 +109,8 @@ def translate_unit(
         verdict.require_right(settings.placements)
         _require_kept(linked, calls, verdict, settings)
         switching = _switching(placement, rewritten, linked)
-        code, confirmed = erasure.erase(emitted, target, switching, accesses.shadows.copied)
+        shadows = accesses.shadows.copied | rewritten.saved
+        code, confirmed = erasure.erase(emitted, target, switching, shadows)
         facts = assembly_facts(emitted, rewritten, assumed, target, accesses, linked, managed)
     handoff = Handoff(
         code,

@@ -55,7 +55,7 @@ def assembly_facts(
         },
         keeping={name for name, summary in linked.made.items() if summary.keeps},
         leaving={name: summary.leaves for name, summary in linked.made.items()},
-        shadows=accesses.shadows.copied,
+        shadows=accesses.shadows.copied | rewritten.saved,
         inlined={mark.alias for mark in rewritten.selects if mark.stores},
     )
     facts = facts_of(emitted, assumed, target, roles)

@@ -40,7 +40,7 @@ class CodeBanks:
         self.resident: dict[str, Bank] = {}
         self.constants: Bank | None = None
         self.areas = self._find_areas()  # of the file, in each cell that may show it
-        first = next(filter(_has_code, spaces.device.cells), None)
+        self._first = first = next(filter(_has_code, spaces.device.cells), None)
         for selector, evidence in spaces.evidence.items():
             bank, changed = spaces.by_selector[selector], list(evidence.changed)
             hidden = {cell.window.overlaps for cell in changed}
@@ -72,7 +72,7 @@ class CodeBanks:
         symbol = function.symbol
         if function in self._selecting:
             return False
-        is_saved = symbol.has("__interrupt") or is_banked(symbol, self._target)
+        is_saved = symbol.has("__interrupt") or self._is_saved_by_trampoline(window, symbol)
         return window in self.resident or not (
             symbol.is_private or is_saved or function.name == "main"
         )
@@ -88,9 +88,15 @@ class CodeBanks:
             function.name in restoring or (window, function.name) in routed
         )
 
-    def restores(self, function: Symbol) -> bool:
+    def restores(self, window: str, function: Symbol) -> bool:
         """Whether a call of it returns with the code bank that it found."""
-        return function.name in self.keepers.restoring or is_banked(function, self._target)
+        is_guarded = function.name in self.keepers.restoring
+        return is_guarded or self._is_saved_by_trampoline(window, function)
+
+    def _is_saved_by_trampoline(self, window: str, function: Symbol) -> bool:
+        """That saves the register of the first window only."""
+        is_first = window in self.trampolined or self._first in self.windows.get(window, ())
+        return is_first and is_banked(function, self._target)
 
     def is_hidden_from_library(self, bank: Bank) -> bool:
         """Under --model-huge, even a struct is copied by a banked call."""

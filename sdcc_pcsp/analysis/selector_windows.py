@@ -1,14 +1,13 @@
 """Which of the device's windows a selector changes, by its body or by the names of its spaces."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis.call_graph import call_graph
-from sdcc_pcsp.analysis.hand_selects import instructions_of
+from sdcc_pcsp.analysis.selector_state import Remembered, named_in_assembly, remembered_in
 from sdcc_pcsp.frontend.lvalues import Register, register_of, root_of
-from sdcc_pcsp.frontend.tree import ACCESSES, STORES, Expr, Function, Op, Storage, Symbol, Unit
-from sdcc_pcsp.frontend.types import Shape, Space, Type
+from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op, Unit
+from sdcc_pcsp.frontend.types import Space
 from sdcc_pcsp.target.device import Cell, Device
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import CONSTANTS, DATA
@@ -22,9 +21,7 @@ class Evidence(NamedTuple):
     is_sure: bool  # or else they are only those that could hold such objects
     functions: tuple[Function, ...]  # that it runs, as far as this file has them
     stores: tuple[Register, ...]  # that they make
-    variables: dict[
-        str, Symbol
-    ]  # those that may be its own shadows, by their C, with their objects
+    state: tuple[Remembered, ...]
     is_whole: bool  # they are all that it runs
 
 
@@ -70,11 +67,10 @@ def evidence_for(
         stores = tuple(
             place for place in map(register_of, _stored(nodes, unit)) if place is not None
         )
-        in_assembly = list(_named_in_assembly(nodes, unit))
-        stores += tuple(symbol.name for symbol in in_assembly)
-        variables = dict(_variables_set(nodes, unit)) | {each.name: each for each in in_assembly}
+        stores += tuple(symbol.name for symbol in named_in_assembly(nodes, unit))
+        state = tuple(remembered_in(nodes, unit))
         found[selector] = Evidence(
-            tuple(meant), tuple(changed), bool(sure), functions, stores, variables, is_whole
+            tuple(meant), tuple(changed), bool(sure), functions, stores, state, is_whole
         )
     return found
 
@@ -91,26 +87,6 @@ def _stored(nodes: Sequence[Expr], unit: Unit) -> list[Expr]:
     ]
     taken = (node.operands[0] for node in (*nodes, *values) if node.op is Op.ADDRESS)
     return [*stored, *(each for each in taken if not each.type.const)]
-
-
-def _variables_set(nodes: Sequence[Expr], unit: Unit) -> Iterator[tuple[str, Symbol]]:
-    for lvalue in (node.operands[0] for node in nodes if node.op is Op.ASSIGN):
-        symbol = root_of(lvalue).symbol
-        is_fixed = all(part.op not in (*ACCESSES, Op.CALL) for part in lvalue.walk())
-        if symbol and is_fixed and _may_hold_a_bank(symbol, lvalue.type):
-            yield " ".join(unit.tokens.values[lvalue.first : lvalue.last + 1]), symbol
-
-
-def _named_in_assembly(nodes: Sequence[Expr], unit: Unit) -> Iterator[Symbol]:
-    texts = (instructions_of(node, unit) for node in nodes if node.op is Op.ASSEMBLY)
-    names = dict.fromkeys(re.findall(r"\b_(\w+)", " ".join(texts)))
-    return (s for s in map(unit.lookup, names) if s and _may_hold_a_bank(s, s.type))
-
-
-def _may_hold_a_bank(symbol: Symbol, own: Type) -> bool:
-    is_memory = not (symbol.absolute or own.memory == "__sfr" or own.space or own.const)
-    is_small = own.shape is Shape.INTEGER and own.size <= 2 and own.name != "__bit"
-    return is_memory and is_small and symbol.storage is not Storage.AUTO
 
 
 def _written(nodes: Sequence[Expr], device: Device) -> list[Cell]:

@@ -234,7 +234,7 @@ class WindowEvents:
             return frozenset({Event(Cause.BY_HAND, bank)}) if is_ours else NOTHING
         if name in self.spaces.selecting_functions(self.window):
             return _BY_HAND
-        if name in self.keeping or (self.holds_code and self.code.restores(symbol)):
+        if name in self.keeping or (self.holds_code and self.code.restores(self.window, symbol)):
             return NOTHING
         if self._body(symbol):
             return frozenset()

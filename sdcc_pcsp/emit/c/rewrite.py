@@ -17,7 +17,7 @@ from sdcc_pcsp.frontend.tree import Expr, Function, Op, Unit
 from sdcc_pcsp.passes.selects.placement import FunctionPlacement, Placement, Select
 from sdcc_pcsp.passes.selects.restoring import Restores
 from sdcc_pcsp.target.ports import Target
-from sdcc_pcsp.target.windows import Bank
+from sdcc_pcsp.target.windows import Bank, names_in
 
 _ALIAS = re.compile(r"\b__pcsp_select\d+\b")
 # SDCC saves no registers round a call of a `__naked` function, whatever that function clobbers.
@@ -35,6 +35,7 @@ class Rewritten(NamedTuple):
     objects: tuple[BankedObject, ...]
     guards: bool = False  # an interrupt handler saves a window
     followed: Mapping[int, tuple[Bank, ...]] = {}  # by offset: the banks of plain pointers
+    saved: frozenset[str] = frozenset()  # the variables that handlers read their banks from
 
     def banks_followed(self, emitted: Unit) -> dict[Expr, tuple[str, ...]]:
         """For the text once parsed: the selectors that the uses of plain pointers need."""
@@ -66,7 +67,9 @@ def rewrite(
     text, copies = write_tracing(unit.tokens, declarations.patches() + patches, banks)
     opening = f'{"".join(prototypes)}# 1 "{quoted}"\n'
     moved = {len(opening) + copy: banks[offset] for copy, offset in copies.items()}
-    return Rewritten(opening + text, tuple(marks), tuple(objects), bool(guarded), moved)
+    read = (unit.lookup(n) for own in guarded.values() for r in own for n in names_in(r.read))
+    saved = frozenset(s.name for s in read if s and not (s.absolute or s.type.memory == "__sfr"))
+    return Rewritten(opening + text, tuple(marks), tuple(objects), bool(guarded), moved, saved)
 
 
 def _may_use_pointers(node: Expr) -> bool:

@@ -6,6 +6,7 @@ from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.analysis.call_graph import is_banked
 from sdcc_pcsp.analysis.code_banks import COMMON, CodeBanks
+from sdcc_pcsp.analysis.hand_selects import stored_name
 from sdcc_pcsp.analysis.pointees import NOWHERE, Base, Pointee, Pointees, Unknown
 from sdcc_pcsp.analysis.pointer_uses import takes_bank
 from sdcc_pcsp.errors import Notice
@@ -13,8 +14,9 @@ from sdcc_pcsp.frontend.lvalues import root_of
 from sdcc_pcsp.frontend.tree import Expr, Function, Op, Storage, Symbol
 from sdcc_pcsp.frontend.types import Shape, parts_of
 from sdcc_pcsp.passes.selects.placement import Placement
+from sdcc_pcsp.passes.selects.restoring import Restores
 from sdcc_pcsp.target.ports import Target
-from sdcc_pcsp.target.windows import Bank
+from sdcc_pcsp.target.windows import Bank, names_in
 
 _COPY = "copy the data to unbanked memory first"
 _SDK_FOLDERS, _SDK_HEADERS = ("gb", "sms"), ("SMSlib.h",)
@@ -154,6 +156,21 @@ class CodeHazards:
                 f"{function.name}() returns a plain pointer to {origins}, but puts its caller's"
                 " code bank back, so other files cannot read it; give the result's type its bank",
             )
+
+    def check_shadow_is_kept(self, function: Function, restores: Restores) -> None:
+        """A select by hand that leaves the shadow alone is undone by a restore from it."""
+        device, read = self._accesses.spaces.device, names_in(" ".join(r.read for r in restores))
+        stores = [node for node in function.nodes if self._stores_a_bank(node)]
+        for shadow in {cell.window.shadow for cell in device.cells}.intersection(read):
+            if stores and shadow not in map(stored_name, function.nodes):
+                problem = f"'{self._unit.quote(stores[0])}' leaves {shadow} as it is"
+                remedy = "which tells us the bank to put back after an access; set it too"
+                self._report("warning", stores[0].first, f"{problem}, {remedy}")
+
+    def _stores_a_bank(self, node: Expr) -> bool:
+        device = self._accesses.spaces.device
+        effect = device.register_effect(node.operands[0]) if node.op is Op.ASSIGN else None
+        return bool(effect and effect.selects) and self._events.selects_by_hand(node)
 
     def check_routed(self, node: Expr, bank: Bank) -> None:
         """All that a routed call runs has to be in common code."""

@@ -19,7 +19,7 @@ from sdcc_pcsp.analysis.pointer_uses import is_plain_access
 from sdcc_pcsp.analysis.reentrancy import obstacle_to_reentrancy
 from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.lvalues import register_of, root_of
-from sdcc_pcsp.frontend.tree import Expr, Function, Op
+from sdcc_pcsp.frontend.tree import Expr, Function, Op, Storage
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.passes.selects.code_hazards import CodeHazards
 from sdcc_pcsp.passes.selects.hazards import handlers_of
@@ -66,7 +66,9 @@ class _Planner:
     def add_to(self, plan: RestorePlan) -> None:
         graph, hazards, code = self._events.graph, self._hazards, self._code
         hazards.check_file()
-        saved = () if self._window in code.resident else handlers_of(self._accesses)
+        handlers = () if self._window in code.resident else handlers_of(self._accesses)
+        # They have a save of their own, unless the program may call them too.
+        saved = [f for f in handlers if f.symbol.storage is Storage.STATIC and not graph.callers[f]]
         pending = [
             f
             for f in self._uses
@@ -82,8 +84,8 @@ class _Planner:
                 continue
             if restores:
                 hazards.check_result(function)
-                banks = {bank for f in reached for bank in self._uses[f].values()}
-                restores = self._restorer.with_shadows(restores, sorted(banks), function)
+                hazards.check_shadow_is_kept(function, restores)
+                restores = self._restorer.with_shadows(restores, self._window, function)
             if restores and self._can_guard(function) and not any(map(self._looks_out, reached)):
                 plan.guarded[function] = (*plan.guarded.get(function, ()), *restores)
                 continue

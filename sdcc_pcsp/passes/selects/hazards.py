@@ -37,8 +37,7 @@ def guard_handlers(
     for handler in handlers_of(accesses):
         for (name, bank), (chain, access) in _windows_reached(handler, accesses).items():
             if restores := restorer.for_handler(handler, name, bank):
-                banks = [bank] if bank else [b for b in accesses.spaces.banks if b.window == name]
-                restores = restorer.with_shadows(restores, banks, handler)
+                restores = restorer.with_shadows(restores, name, handler)
                 guarded[handler] = tuple(dict.fromkeys((*guarded.get(handler, ()), *restores)))
             elif bank and (handler, name) not in warnings:
                 remedy = f"give window '{name}' a `read` and a `write` in a bank model"

@@ -1,11 +1,13 @@
 """The C that saves a window's bank and puts it back, as one function of a file can spell it."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
+from sdcc_pcsp.analysis.selector_state import Remembered
 from sdcc_pcsp.analysis.selector_windows import Evidence
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.errors import Notice
-from sdcc_pcsp.frontend.tree import Function, Unit
+from sdcc_pcsp.frontend.tree import Function, Symbol, Unit
 from sdcc_pcsp.target.device import Cell
 from sdcc_pcsp.target.loading import SHIPPED
 from sdcc_pcsp.target.managed_window import ManagedWindow
@@ -23,32 +25,39 @@ class Restorer:
         self._windows: dict[Cell, ManagedWindow] = {}
         self.notices: list[Notice] = []
 
-    def with_shadows(
-        self, restores: Restores, banks: Iterable[Bank], function: Function
-    ) -> Restores:
-        """Also the variables in which the selectors of `banks` note their bank.
+    def with_shadows(self, restores: Restores, window: str, function: Function) -> Restores:
+        """Also the shadows that the window's selectors keep, and the model does not know.
 
-        A selector that trusts a stale one would skip its store.
+        Whatever else they remember gets a warning: it may hold more than the bank.
         """
         written = {name for each in restores for name in names_in(each.write)}
         if any(name in self._unit.functions for name in written):
             return restores  # the program's own function sees to them
-        evidence = (self._spaces.evidence[bank.selector] for bank in banks)
-        variables = {text: own for each in evidence for text, own in each.variables.items()}
-        for text, symbol in variables.items():
-            if symbol.name in written or symbol.name.startswith("__pcsp_"):
+        spaces, stores = self._spaces, defaultdict[Symbol, list[Remembered]](list)
+        known = written.union(*(cell.window.registers for cell in spaces.device.cells))
+        for bank in (each for each in spaces.banks if each.window == window):
+            for each in spaces.evidence[bank.selector].state:
+                stores[each.symbol] += [each] * (each.symbol.name not in known)
+        for symbol, own in stores.items():
+            copies = dict.fromkeys(each.copy for each in own)
+            if own and ("" in copies or symbol.owner or not function.can_name(symbol)):
+                self._warn(symbol, "is left as it is when we put the bank back")
                 continue
-            if not symbol.owner and function.can_name(symbol):
-                restores += (Spelling(f"{text} = {{bank}}", text),)
-                continue
-            message = (
-                f"a selector sets '{symbol.name}', which {function.name}() cannot put back with"
-                f" the bank; define it at file scope, before {function.name}()"
-            )
-            self.notices.append(
-                Notice("warning", message, self._unit.tokens.location(symbol.token))
-            )
+            restores += tuple(Spelling(f"{copy} = {{bank}}", copy) for copy in copies)
+            if any(each.is_tested for each in own) and self._may_be_interrupted(function):
+                self._warn(symbol, "may be found stale by a handler while we put the bank back")
         return restores
+
+    def _may_be_interrupted(self, function: Function) -> bool:
+        handlers = [f for f in self._unit.functions.values() if f.symbol.has("__interrupt")]
+        return bool(handlers) and function not in handlers
+
+    def _warn(self, symbol: Symbol, problem: str) -> None:
+        message = (
+            f"a selector sets '{symbol.name}', which {problem}; if it tells the bank, give the"
+            " window a `write` that sets both, such as a call of your own (--pcsp-model)"
+        )
+        self.notices.append(Notice("warning", message, self._unit.tokens.location(symbol.token)))
 
     def by_reading(self, cell: Cell, function: Function) -> Spelling | None:
         """A shipped model's register holds nothing but banks, so it is saved whole."""

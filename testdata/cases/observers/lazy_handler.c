@@ -2,7 +2,7 @@
 #define OWN_SELECTORS
 #include "board_timer.h"
 
-static volatile uint8_t mapped = 9;
+static uint8_t mapped = 9;
 void map0(void) { if (mapped != 0) RAM_BANK = mapped = 0; }
 void map1(void) { if (mapped != 1) RAM_BANK = mapped = 1; }
 

@@ -362,9 +362,41 @@ def test_a_handler_puts_back_the_ram_that_an_unseen_selector_may_take_away():
     )
 
 
-def test_a_shadow_that_cannot_be_put_back_gets_a_warning():
-    opening = SILABS + "void map3(void) { static char now; if (now != 3) PSBANK = now = 3; }"
-    assert "a selector sets 'now'" in notices("void f(void) { x = table[x]; }", opening, "-mmcs51")
+@pytest.mark.parametrize(
+    "selector",
+    [
+        "void map3(void) { static char now; if (now != 3) PSBANK = now = 3; }",
+        "char now; void map3(void) { now = now & 0xF0 | 3; PSBANK = now; }",
+        "char now[2]; void map3(void) { now[x] = 3; PSBANK = 3; }",
+        "char now; void map3(void) { now = 0; PSBANK = 3; }",
+    ],
+)
+def test_what_a_selector_remembers_gets_a_warning_unless_it_is_just_the_bank(selector):
+    arguments = "void f(void) { x = table[x]; }", SILABS + selector, "-mmcs51"
+    assert "a selector sets 'now', which is left as it is" in notices(*arguments)
+    assert "saved1" not in written(*arguments)
+
+
+def test_a_lazy_selectors_shadow_is_put_back_but_a_handler_may_come_between():
+    opening = SILABS + "char now; void map3(void) { if (now != 3) PSBANK = now = 3; }"
+    code = "void f(void) { x = table[x]; }"
+    assert "[0]=saved1" in written(code, opening, "-mmcs51")
+    assert not notices(code, opening, "-mmcs51")
+    assert "found stale by a handler" in notices(code + HANDLER % "x++", opening, "-mmcs51")
+
+
+def test_a_select_by_hand_that_skips_the_shadow_gets_a_warning():
+    code = f"void note(char); void main(void) {{ {ROM} = 2; note(table[x]); }}"
+    assert "leaves _current_bank as it is" in notices(code)
+
+
+def test_a_trampoline_does_not_save_slot_2():
+    assert "ROM_bank_to_be_mapped_on_slot2=saved" in written(STEP, SEGA, "-mz80")
+
+
+def test_an_installed_handler_that_banks_may_call_keeps_their_bank_in_view():
+    code = "void add_VBL(void (*)(void)); void main(void) { add_VBL(on); }"
+    assert selecting("void on(void) { x = table[x]; wait(); }" + code) == {"common"}
 
 
 @pytest.mark.parametrize(("folder", "is_trusted"), [("sdk/gb", True), ("include", False)])
