@@ -17,6 +17,7 @@ from sdcc_pcsp.analysis.spaces import AddressSpaces, uses_banks
 from sdcc_pcsp.emit.c import erasure
 from sdcc_pcsp.emit.c.common_strings import share_strings
 from sdcc_pcsp.emit.c.copies import expand_copies
+from sdcc_pcsp.emit.c.guards import split_returns
 from sdcc_pcsp.emit.c.rewrite import Rewritten, rewrite
 from sdcc_pcsp.emit.handoff import Handoff
 from sdcc_pcsp.errors import Location, Notice, PcspError, SourceError
@@ -97,11 +98,7 @@ def translate_unit(
         calls, placement = place(accesses, linked, target, settings)
         code_hazards.require_code_in_view(placement, accesses.code)
         guarded, unguarded = hazards.guard_handlers(accesses, target)
-        notices += (*hazards.check_callbacks(accesses), *unguarded)
-        notices += (
-            *hazards.check_callback_results(accesses),
-            *hazards.check_constants(unit, target),
-        )
+        notices += (*hazards.review(accesses, target), *unguarded)
         rewritten = rewrite(placement, target, guarded)
         emitted = parse(rewritten.text, source, target)
         assumed = assumptions(spaces, rewritten, emitted, linked, target)
@@ -167,6 +164,8 @@ def prepare(
         return Accesses(unit, target, spaces, cache(evaluation_graph), keeping, earlier)
 
     accesses, source = analyse(unit, Earlier()), unit.tokens.source
+    if text := split_returns(hazards.handlers_of(accesses), unit):
+        accesses = analyse(parse(text, source, target), Earlier())
     if text := share_strings(accesses):
         accesses = analyse(parse(text, source, target), Earlier())
     if text := expand_copies(accesses, target):

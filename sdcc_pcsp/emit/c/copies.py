@@ -33,6 +33,7 @@ _CHUNK = (
 )
 _STRUCT = f"{_BUFFER} do {{ {_CHUNK} }} while ($left -= $n);"
 _MEMORY = f"{_BUFFER} for (; $left; $left -= $n) {{ {_CHUNK} }}"
+_BACKWARDS = "if ($to > $from) for (; $left; $left--) $to[$left - 1] = $from[$left - 1];"
 _STRING = "do { $c = *$from++; *$to++ = $c; } while ($c);"
 _TO_THE_END = "unsigned char $c; while (*$to) $to++;"
 _DIFFERS = "$c = *$to++; $d = *$from++; if ($c != $d) return $c - $d;"
@@ -92,38 +93,49 @@ class _Expander:
         places = [self._accesses.points_to.places[side] for side in sides]
         to, origin = map(self._bytes, (side.type for side in sides), banks, places)
         head = f"void @({to}$to, {origin}$from, unsigned int $left)"
-        name = self._routines.add(head, _STRUCT, function)
+        name = self._add(head, _STRUCT, function, places[1])
         left, right = (copy(self._tokens, side.first, side.last) for side in sides)
         to, origin = cast_to(to, self._target), cast_to(origin, self._target)
         call: list[Piece] = [f"{name}({to}&(", left, f"), {origin}&(", right, "), sizeof("]
         return Patch(expr.first, expr.last, [*call, left, "))"])
 
     def _library_call(self, function: Function, call: Expr, *, is_used: bool) -> Patch | None:
-        body = _LIBRARY.get(library.plain_name(call.callee.name)) if call.callee else None
-        arguments = call.operands[1:]
+        called = library.plain_name(call.callee.name) if call.callee else ""
+        body, arguments = _LIBRARY.get(called), call.operands[1:]
         if not body or self._unit.callee(call) or len(arguments) != 2 + ("$left" in body):
             return None
         banks = self._banks_apart(function, call)
         if not banks:
             return None
+        values = self._accesses.points_to.arguments[call]
+        if called == "memmove" and all(map(self._may_be_unbanked, values[:2])):
+            body = f"{_BACKWARDS} {body}"  # there they may overlap
         compares = "$d" in body
         ends = [
             argument.type.inner._replace(const=compares or n > 0)
             for n, argument in enumerate(arguments[:2])
         ]
-        to, origin = map(self._bytes, ends, banks, self._accesses.points_to.arguments[call])
+        to, origin = map(self._bytes, ends, banks, values)
         parameters = f"{to}$to, {origin}$from" + ", unsigned int $left" * ("$left" in body)
         if compares:
             name = self._routines.add(f"int @({parameters})", f"{body} return 0;", function)
         else:
             body = f"{to}$start = $to; {body} return $start;"
-            name = self._routines.add(f"{to}@({parameters})", body, function)
+            name = self._add(f"{to}@({parameters})", body, function, values[1])
         result = self.declarations.declare(call.type if is_used else types.VOID, "", call.first)
         pieces: list[Piece] = [f"(({result}){name}"]
         to, origin = cast_to(to, self._target), cast_to(origin, self._target)
         for cast, argument in zip((f"({to}", f", {origin}", ", "), arguments, strict=False):
             pieces += [f"{cast}(", copy(self._tokens, argument.first, argument.last), ")"]
         return Patch(call.first, call.last, [*pieces, "))"])
+
+    def _add(self, head: str, body: str, caller: Function, origin: Pointees) -> str:
+        """Points-to analysis would mix up the pointers that one loop copied for several callers."""
+        holds_pointers = self._memory.contents(self._memory.concrete(origin))
+        return self._routines.add(head, body, caller, is_shared=not holds_pointers)
+
+    def _may_be_unbanked(self, pointees: Pointees) -> bool:
+        return any(not each.space for each in self._memory.concrete(pointees))
 
     def _banks_apart(self, function: Function, call: Expr) -> list[Bank | None]:
         """Those of its first two arguments, if one bank cannot show both.

@@ -7,10 +7,12 @@ gets its guard with its selects. Common code gets it before they are placed, sin
 the file must know that it leaves them no bank.
 """
 
+from collections.abc import Iterable
+
 from sdcc_pcsp.emit.c.declarations import Declarations
-from sdcc_pcsp.emit.c.text import Patch, Piece, copy
+from sdcc_pcsp.emit.c.text import Patch, Piece, copy, write
 from sdcc_pcsp.emit.handoff import BARRIER
-from sdcc_pcsp.frontend.tree import Function, Kind, Unit
+from sdcc_pcsp.frontend.tree import Function, Kind, Stmt, Unit
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.ir.flow import control_flow
 from sdcc_pcsp.ir.points import InsertionPoint, Position
@@ -61,6 +63,20 @@ def guard(
         patches.append(Patch(statement.first, statement.last, pieces))
     whole = guard_body(function, [copy(tokens, body.first, body.last)], restores)
     return [*patches, Patch(body.first, body.last, whole)]
+
+
+def split_return(statement: Stmt, unit: Unit) -> Patch:
+    """`return f();` as `{ f(); return; }`, so that the bank can be put back between the two."""
+    value = copy(unit.tokens, statement.first + 1, statement.last)
+    return Patch(statement.first, statement.last, ["{ ", value, " return; }"])
+
+
+def split_returns(handlers: Iterable[Function], unit: Unit) -> str | None:
+    """The text, if one that has no result returns an expression."""
+    void = (f for f in handlers if f.symbol.type.inner.shape is Shape.VOID)
+    returns = (s for f in void for s in f.statements if s.kind is Kind.RETURN and s.expr)
+    patches = [split_return(each, unit) for each in returns]
+    return write(unit.tokens, patches) if patches else None
 
 
 def widen_saves(emitted: Unit) -> list[Patch]:

@@ -9,8 +9,9 @@ from collections.abc import Mapping, Sequence
 from sdcc_pcsp.analysis import dataflow
 from sdcc_pcsp.emit.c.declarations import Declarations
 from sdcc_pcsp.emit.c.functions import FunctionWriter
+from sdcc_pcsp.emit.c.guards import split_return
 from sdcc_pcsp.emit.c.points import Pieces
-from sdcc_pcsp.emit.c.text import Patch, copy
+from sdcc_pcsp.emit.c.text import Patch
 from sdcc_pcsp.emit.handoff import BARRIER
 from sdcc_pcsp.frontend.temporaries import TEMPORARY, holder
 from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Kind, Op, Stmt, Unit
@@ -24,12 +25,9 @@ from sdcc_pcsp.verify.managed import READ, SELECT, WRITTEN
 
 
 def void_returns(unit: Unit, windows: Sequence[ManagedWindow]) -> list[Patch]:
-    """No temporary can hold a void result while the bank is given back. A call has it back already.
-
-    return (void)(A1 = 1);        { (void)(A1 = 1); return; }
-    """
+    """No temporary can hold a void result while the bank is given back. A call gives it back."""
     return [
-        Patch(s.first, s.last, ["{ ", copy(unit.tokens, s.first + 1, s.last), " return; }"])
+        split_return(s, unit)
         for function in unit.functions.values()
         for s in function.statements
         if s.kind is Kind.RETURN and s.expr and s.expr.type.shape is Shape.VOID

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.analysis.pointees import Provenance
 from sdcc_pcsp.errors import Notice
-from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op, Unit
+from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op, Storage, Unit
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.passes.selects.restoring import Restorer, Restores
 from sdcc_pcsp.target.ports import Target
@@ -74,7 +75,35 @@ def _windows_reached(
     return reached
 
 
-def check_callbacks(accesses: Accesses) -> Iterator[Notice]:
+def review(accesses: Accesses, target: Target) -> Iterator[Notice]:
+    yield from _check_callbacks(accesses)
+    yield from _check_callback_results(accesses)
+    yield from _check_library_names(accesses)
+    yield from _check_constants(accesses.unit, target)
+
+
+def _check_library_names(accesses: Accesses) -> Iterator[Notice]:
+    """Other files go by the name, and trust it to select nothing and to lead into no bank."""
+    unit = accesses.unit
+    for function in unit.functions.values():
+        name, symbol = function.name, function.symbol
+        is_trusted = library.is_known(name) and name not in library.HOOKS.values()
+        if not is_trusted or symbol.storage is not Storage.EXTERN:
+            continue
+        banks = {
+            bank for window in accesses.events for bank in _left_by(function, window, accesses)
+        }
+        result = accesses.points_to.memory.get(function)
+        spaces = {bank.name for bank in banks} | {each.space.name for each in result if each.space}
+        if spaces:
+            message = (
+                f"{name}() uses {min(spaces)}, but other files take it for the C library's, which"
+                " uses no bank; give it another name"
+            )
+            yield Notice("warning", message, unit.tokens.location(symbol.token))
+
+
+def _check_callbacks(accesses: Accesses) -> Iterator[Notice]:
     """Code that we cannot see may go on using its pointers after it has called back."""
     unit = accesses.unit
     for window in accesses.windows:
@@ -96,7 +125,7 @@ def _left_by(function: Function, window: str, accesses: Accesses) -> set[Bank]:
     return {b for node in nodes for b in accesses.needs(node) if b.window == window} - put_back
 
 
-def check_callback_results(accesses: Accesses) -> Iterator[Notice]:
+def _check_callback_results(accesses: Accesses) -> Iterator[Notice]:
     """The link checks the result of a call by name. One through a pointer has no name to go by."""
     unit, memory, origins = accesses.unit, accesses.points_to.memory, accesses.origins
     for function in unit.functions.values():
@@ -114,7 +143,7 @@ def check_callback_results(accesses: Accesses) -> Iterator[Notice]:
             yield Notice("warning", message, unit.tokens.location(function.symbol.token))
 
 
-def check_constants(unit: Unit, target: Target) -> Iterator[Notice]:
+def _check_constants(unit: Unit, target: Target) -> Iterator[Notice]:
     """On mcs51 `const` means code memory, which a selector of RAM does not switch."""
     defined = (d.symbol for statement in unit.statics for d in statement.declarators if d.defines)
     for symbol in dict.fromkeys(defined) if target.family == "mcs51" else ():

@@ -8,6 +8,7 @@ from sdcc_pcsp.analysis.selector_windows import Evidence
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.tree import Function, Symbol, Unit
+from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.target.device import Cell
 from sdcc_pcsp.target.loading import SHIPPED
 from sdcc_pcsp.target.managed_window import ManagedWindow
@@ -80,7 +81,7 @@ class Restorer:
     def for_handler(self, handler: Function, window: str, bank: Bank | None) -> Restores | None:
         """What undoes a select of one bank, or as many as can be undone of any in the window."""
         spaces, own = self._spaces, self._spaces.windows[window]
-        if handler.symbol.has("__naked"):
+        if handler.symbol.has("__naked") or handler.symbol.type.inner.shape is not Shape.VOID:
             return None
         if own.lists_spaces and own.read and own.write:
             return (Spelling(own.write, own.read),)

@@ -438,6 +438,7 @@ HANDLER = "void on(void) __interrupt(1) { %s; }"
         (INSTALLED % "x = table[x]", GBDK, "-msm83", "_current_bank=saved0,"),
         (INSTALLED % "saved[x]++", SEGA, "-mz80", "SRAM_bank_to_be_mapped_on_slot2=saved0;"),
         (HANDLER % "x = table[x]", SILABS, "-mmcs51", "PSBANK=saved0;"),
+        (HANDLER % "return (void)(x = table[x])", SILABS, "-mmcs51", ");PSBANK=saved0;return;"),
     ],
 )
 def test_a_handler_restores_the_whole_register(code, opening, flags, restore):

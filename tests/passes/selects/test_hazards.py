@@ -114,3 +114,18 @@ def test_naked_handler_is_warned_of_and_left_alone(models):
 def test_constant_that_would_leave_its_ram_bank_for_code_memory(memory, flags, warns):
     found = translate(f"const b0 {memory} char limits[] = {{1, 2}};", flags).notices
     assert ["goes to code memory" in each.message for each in found] == [True] * warns
+
+
+@pytest.mark.parametrize(
+    ("code", "warns"),
+    [
+        ("int rand(void) { return x0++; }", True),
+        ("void *malloc(unsigned n) { return a0; }", True),
+        ("static int rand(void) { return x0++; }", False),
+        ("int rand(void) { return c++; }", False),
+        ("int putchar(int n) { return x0 = n; }", False),
+    ],
+)
+def test_own_function_with_a_name_of_the_library(code, warns):
+    found = translate(code).notices
+    assert ["take it for the C library's" in each.message for each in found] == [True] * warns
