@@ -9,7 +9,7 @@ from sdcc_pcsp.analysis import external
 from sdcc_pcsp.analysis.calls import Calls
 from sdcc_pcsp.analysis.external import ExternalSummary
 from sdcc_pcsp.frontend.depth import deep_recursion
-from sdcc_pcsp.frontend.tree import Unit
+from sdcc_pcsp.frontend.tree import Function, Unit
 from sdcc_pcsp.settings import Settings
 from sdcc_pcsp.target.ports import Target
 
@@ -48,7 +48,8 @@ def summarise(compilations: Sequence[Compilation]) -> dict[str, ExternalSummary]
         calls = _calls(compilation, program, switching)
         for function in external.exported(calls.unit):
             name, selectors = function.name, verdict.leaves[function.name]
-            if selectors and defined[name] == 1 and calls.may_promise(function):
+            may_promise = calls.may_promise(function) and not _restores_by_hand(function, calls)
+            if selectors and defined[name] == 1 and may_promise:
                 public = (external.public_name(unit, selector) for selector in selectors)
                 leaving[name] = ExternalSummary(leaves=tuple(public))
     while unkept := {
@@ -56,6 +57,13 @@ def summarise(compilations: Sequence[Compilation]) -> dict[str, ExternalSummary]
     }:
         leaving = {name: summary for name, summary in leaving.items() if name not in unkept}
     return program | leaving
+
+
+def _restores_by_hand(function: Function, calls: Calls) -> bool:
+    """The verifier need not know such a store for a select, and a promise would undo it."""
+    accesses = calls.accesses
+    nodes = (node for each in accesses.graph.reached(function) for node in each.nodes)
+    return not accesses.shadows.may_restore.isdisjoint(nodes)
 
 
 def _with_managed_selects(compilation: Compilation) -> Compilation:

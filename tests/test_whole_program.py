@@ -11,6 +11,8 @@ from sdcc_pcsp.errors import PcspError
 from sdcc_pcsp.settings import Settings
 from tests.translating import model, parse, target
 
+RESTORING = "volatile char __at(0x7000) R; void g(void) { char was = R; x0++; R = was; }"
+
 
 def summarise(*units):
     return whole_program.summarise(
@@ -30,6 +32,7 @@ def selects(unit, program):
         ("void g(void) { if (c) x0++; }", None),
         ("void g(void) { ext(); }", None),
         ("void g(void) { x0++; *(volatile char *)0x7000 = 1; }", None),
+        (RESTORING, None),
         ("void g(void) __banked { }", None),
         ("static void g(void) { }", None),
     ],

@@ -59,8 +59,9 @@ _EXCLUDED = {
     # A managed window follows no pointers, and has no selectors or start-up code.
     "managed": f"{' '.join((*PLAIN_POINTERS, *_SAVES))} pointer pointer_argument pointer_result"
     " plain_pointer manual_select assembly shared_selector initialised",
-    # It would select behind the shadow's back.
-    "lazy_selector": "assembly",
+    # Assembly would select behind the shadow's back. A handler that came between the selector's
+    # two stores would trust the shadow too early, with or without us.
+    "lazy_selector": "assembly timer",
 }
 
 # With these, the model lets an interrupt handler put the bank back.

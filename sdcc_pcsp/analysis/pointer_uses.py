@@ -96,7 +96,11 @@ class Origins:
         for each in self._points_to.memory.concrete(pointees):
             if (bank := self.bank_of(each)) and bank.window == window:
                 found.setdefault(bank, []).append(each)
-        return dict(sorted(found.items()))
+        # RAM holds pointers to anywhere, so where one was read from counts least.
+        firm = {
+            b: own for b, own in found.items() if any(not p.beside or p.beside.const for p in own)
+        }
+        return dict(sorted((firm or found).items()))
 
     def sure(self, pointees: Pointees, window: str) -> Banks:
         """Less those that are only a guess."""

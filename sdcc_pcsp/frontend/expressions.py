@@ -81,7 +81,8 @@ class ExpressionReader:
     def _visit_ID(self, node: Node) -> Expr:
         token, symbol = node.coord.column, self._scopes.find(node.name)
         if symbol is None and node.name == "__func__":
-            return Expr(Op.STRING, Type(Shape.ARRAY, target=self.types.char), token, token)
+            letter = self.types.char._replace(const=True)
+            return Expr(Op.STRING, Type(Shape.ARRAY, target=letter), token, token)
         if symbol is None and node.name == "__va_start":  # where the variable arguments lie
             symbol = Symbol(node.name, Type(Shape.ARRAY, target=types.UCHAR), Storage.AUTO, token)
         if symbol is None:

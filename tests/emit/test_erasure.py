@@ -57,3 +57,9 @@ def test_large_copies_between_the_same_banks_share_one_loop():
 def test_the_value_of_an_assignment_is_cast_only_where_its_sign_counts(statement, is_cast):
     code = written(f"int wide; char many[200]; void f(void) {{ {statement} }}")
     assert ("(signedchar)" in code) == is_cast
+
+
+def test_a_functions_name_is_const():
+    assert "x0=(1);" in written(
+        "void f(void) { x0 = _Generic(__func__, const char *: 1, default: 2); }"
+    )

@@ -128,7 +128,10 @@ class _Router:
             is_cast = position in banks if position < len(declared) else value.op is Op.CAST
             passed.append(f"{self._cast(own, call) * is_cast}${position}")
         name = call.callee.name if call.callee else f"(*${len(arguments)})"
-        arguments += [] if call.callee else [(callee.type, whole(callee, self._tokens))]
+        pointer = (
+            callee.type if callee.type.shape is Shape.POINTER else types.pointer_to(callee.type)
+        )
+        arguments += [] if call.callee else [(pointer, whole(callee, self._tokens))]
         return _Action(f"{name}({', '.join(passed)})", arguments)
 
     def _routine(self, node: Expr, routed: Routed, action: _Action, *, is_used: bool) -> str:

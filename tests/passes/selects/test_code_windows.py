@@ -457,3 +457,14 @@ def test_a_handler_restores_the_whole_register(code, opening, flags, restore):
 )
 def test_a_handler_that_cannot_restore_gets_a_warning(code, opening, remedy):
     assert re.match(f"warning: interrupt handler .*{remedy}", notices(code, opening))
+
+
+def test_a_routine_takes_a_dereferenced_function_as_a_pointer():
+    code = "extern void (*CODE_3 const start)(void); void f(void) __banked { (*start)(); }"
+    assert "(void(*0)(void))" in written(code, flags="-msm83 -bo2")
+
+
+def test_a_pointer_in_cartridge_ram_gets_the_bank_that_it_is_seen_to_lead_into():
+    opening = SEGA + "void ram0(void); __addressmod ram0 DATA_0; "
+    code = "char *DATA_0 p; void f(void) { p = saved; x = *p; }"
+    assert not notices(code, opening, "-mz80")
