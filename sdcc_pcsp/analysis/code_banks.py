@@ -21,6 +21,7 @@ class Keepers(NamedTuple):
 
     restoring: frozenset[str] = frozenset()  # select in it, and then put the bank back
     routed: frozenset[tuple[str, str]] = frozenset()  # with a window that they leave to those
+    guarded: frozenset[tuple[str, str]] = frozenset()  # with a window that they put back themselves
 
 
 class CodeBanks:
@@ -83,14 +84,15 @@ class CodeBanks:
 
     def is_kept_by(self, window: str, function: Function) -> bool:
         """Whether its selects in the window must stay its own, and those of its callers theirs."""
-        restoring, routed = self.keepers
+        restoring, routed, _ = self.keepers
         return window in self.windows and (
             function.name in restoring or (window, function.name) in routed
         )
 
     def restores(self, window: str, function: Symbol) -> bool:
         """Whether a call of it returns with the code bank that it found."""
-        is_guarded = function.name in self.keepers.restoring
+        name = function.name
+        is_guarded = name.startswith(COMMON) or (window, name) in self.keepers.guarded
         return is_guarded or self._is_saved_by_trampoline(window, function)
 
     def _is_saved_by_trampoline(self, window: str, function: Symbol) -> bool:

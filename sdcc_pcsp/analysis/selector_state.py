@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from sdcc_pcsp.analysis.hand_selects import instructions_of
-from sdcc_pcsp.frontend.lvalues import is_device, root_of
+from sdcc_pcsp.frontend.lvalues import Register, is_device, register_of, root_of
 from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Op, Storage, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape
 
@@ -18,7 +18,9 @@ _UPDATES = ("=", "&=", "|=")  # any other only counts
 class Remembered(NamedTuple):
     """One store. `copy` is its lvalue as C, if it gets the very number that a register gets."""
 
-    symbol: Symbol
+    name: str
+    token: int
+    lvalue: Expr | None = None
     copy: str = ""
     is_tested: bool = False  # so the selector may skip its store to the register
 
@@ -35,26 +37,33 @@ def remembered_in(nodes: Sequence[Expr], unit: Unit) -> Iterator[Remembered]:
             value = value.operands[-1]
         return text(value) if value.value is None else value.value
 
-    tested = {
-        root_of(part.operands[0]).symbol
-        for node in nodes
-        if node.op is Op.BINARY and node.text in ("==", "!=")
-        for part in node.walk()
-        if part.op is Op.LOAD
-    }
+    def place(lvalue: Expr) -> Register:
+        known = register_of(lvalue)
+        return text(lvalue) if known is None else known
+
+    comparisons = (node for node in nodes if node.op is Op.BINARY and node.text in ("==", "!="))
+    tested = {place(n.operands[0]) for each in comparisons for n in each.walk() if n.op is Op.LOAD}
     stores = [node for node in nodes if node.op is Op.ASSIGN and node.text in _UPDATES]
     to_devices = [each for each in stores if each.text == "=" and is_device(each.operands[0])]
     for store in stores:
-        lvalue = store.operands[0]
-        symbol = root_of(lvalue).symbol
-        if not (symbol and _lasts(symbol)) or (_is_register(symbol) and symbol not in tested):
+        lvalue, symbol = store.operands[0], root_of(store.operands[0]).symbol
+        if symbol and not _lasts(symbol):
             continue
-        is_fixed = all(part.op not in (*ACCESSES, Op.CALL) for part in lvalue.walk())
-        is_number = lvalue.type.shape is Shape.INTEGER and store.text == "="
         others = (given(each) for each in to_devices if each is not store)
-        is_copy = is_fixed and is_number and given(store) in others
-        yield Remembered(symbol, text(lvalue) * is_copy, symbol in tested)
-    yield from map(Remembered, named_in_assembly(nodes, unit))
+        is_copy = (
+            store.text == "=" and lvalue.type.shape is Shape.INTEGER and given(store) in others
+        )
+        is_tested = place(lvalue) in tested
+        if symbol is None or _is_register(symbol):
+            # It may be a register, which need not read back unless the program reads it.
+            loads = (node for node in unit.nodes() if node.op is Op.LOAD)
+            is_read = is_copy and any(place(each.operands[0]) == place(lvalue) for each in loads)
+            if not (is_tested or is_read):
+                continue
+        is_fixed = symbol and all(part.op not in (*ACCESSES, Op.CALL) for part in lvalue.walk())
+        name, token = (symbol.name, symbol.token) if symbol else (unit.quote(lvalue), lvalue.first)
+        yield Remembered(name, token, lvalue, text(lvalue) * bool(is_copy and is_fixed), is_tested)
+    yield from (Remembered(each.name, each.token) for each in named_in_assembly(nodes, unit))
 
 
 def named_in_assembly(nodes: Sequence[Expr], unit: Unit) -> list[Symbol]:

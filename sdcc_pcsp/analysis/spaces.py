@@ -117,4 +117,5 @@ def _is_empty(function: Function | None) -> bool:
 
 
 def _is_saved(cell: Cell) -> bool:
-    return bool(cell.window.read and cell.window.write and cell.window.lists_spaces)
+    window = cell.window
+    return bool(window.read and window.write and (window.lists_spaces or window.holds))

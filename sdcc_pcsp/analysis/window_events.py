@@ -234,10 +234,24 @@ class WindowEvents:
             return frozenset({Event(Cause.BY_HAND, bank)}) if is_ours else NOTHING
         if name in self.spaces.selecting_functions(self.window):
             return _BY_HAND
-        if name in self.keeping or (self.holds_code and self.code.restores(self.window, symbol)):
+        if name in self.keeping:
             return NOTHING
+        if self.holds_code and self.code.restores(self.window, symbol):
+            return NOTHING | self._beside_code_banks(name)
         if self._body(symbol):
             return frozenset()
         if self.holds_code and sounds_like_a_select(name) and "ram" not in name.lower():
             return _BY_HAND
         return NOTHING if name in library.PURE or name.startswith("__builtin_") else _MAY_CHANGE
+
+    def _beside_code_banks(self, name: str) -> Events:
+        """Without a model, RAM may share our window with the code banks, and does not come back."""
+        others = {b for b in self.spaces.banks if b.window == self.window} - self.code.banks
+        body = self.unit.functions.get(name)
+        if not (others and body):
+            return frozenset({UNSEEN} if others else ())
+        nodes = (node for each in self.graph.reached(body) for node in each.nodes)
+        places = (self.points_to.places[node.operands[0]] for node in nodes if node.op in ACCESSES)
+        spaces = {each.space for own in places for each in self.points_to.memory.concrete(own)}
+        used = others.intersection(map(self.spaces.bank_of, spaces))
+        return frozenset(Event(Cause.ACCESS, bank) for bank in used)

@@ -44,6 +44,10 @@ def spell(lvalue: Expr) -> str:
     return f"*(volatile {kind} *){f'&{symbol.name}' if symbol else f'0x{register_of(lvalue):04X}'}"
 
 
+def addresses_in(text: str) -> list[int | None]:
+    return [_address(each[0]) for each in _ADDRESS.finditer(text)]
+
+
 def _address(lvalue: str) -> int | None:
     found = _ADDRESS.fullmatch(lvalue)
     return None if found is None else int(found[1], 16) if found[1] else int(found[2])

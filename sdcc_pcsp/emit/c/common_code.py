@@ -54,7 +54,7 @@ def through_common_code(
     patches += reentrant_patches(unit.tokens, movable)
     text = write(unit.tokens, router.declarations.patches() + patches) if patches else None
     restoring = frozenset({*router.routines.names, *(function.name for function in plan.guarded)})
-    return text, Keepers(restoring, frozenset(plan.unguarded))
+    return text, Keepers(restoring, frozenset(plan.unguarded), frozenset(plan.guarded_in))
 
 
 class _Router:

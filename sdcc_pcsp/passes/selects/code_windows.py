@@ -44,12 +44,13 @@ class RestorePlan(NamedTuple):
     routed: dict[Expr, Routed]
     guarded: dict[Function, Restores]
     unguarded: set[tuple[str, str]]  # each window with the functions that make no select in it
+    guarded_in: set[tuple[str, str]]  # and with those that are guarded in it
     notices: list[Notice]
 
 
 def plan_restores(accesses: Accesses, target: Target) -> RestorePlan:
     """Raises for a function that would switch code out, and cannot bring it back."""
-    plan = RestorePlan({}, {}, set(), [])
+    plan = RestorePlan({}, {}, set(), set(), [])
     for window in accesses.code.windows:
         _Planner(accesses, target, window).add_to(plan)
     return plan
@@ -88,6 +89,7 @@ class _Planner:
                 restores = self._restorer.with_shadows(restores, self._window, function)
             if restores and self._can_guard(function) and not any(map(self._looks_out, reached)):
                 plan.guarded[function] = (*plan.guarded.get(function, ()), *restores)
+                plan.guarded_in.add((self._window, function.name))
                 continue
             for node, bank in self._uses[function].items():
                 hazards.check_routed(node, bank)

@@ -40,6 +40,8 @@ def guard_handlers(
             if restores := restorer.for_handler(handler, name, bank):
                 restores = restorer.with_shadows(restores, name, handler)
                 guarded[handler] = tuple(dict.fromkeys((*guarded.get(handler, ()), *restores)))
+            elif problem := _out_of_reach(handler, name, accesses, restorer):
+                warnings[handler, name] = problem
             elif bank and (handler, name) not in warnings:
                 remedy = f"give window '{name}' a `read` and a `write` in a bank model"
                 if shadow := accesses.spaces.windows[name].shadow:
@@ -53,6 +55,23 @@ def guard_handlers(
                 location = unit.tokens.location(handler.symbol.token)
                 warnings[handler, name] = Notice("warning", message, location)
     return guarded, [*warnings.values(), *dict.fromkeys(restorer.notices)]
+
+
+def _out_of_reach(
+    handler: Function, window: str, accesses: Accesses, restorer: Restorer
+) -> Notice | None:
+    """If the user's model says how to save the bank, in words that the handler cannot use."""
+    spaces = accesses.spaces
+    own, cells = spaces.windows[window], spaces.device.cells
+    is_given = any(cell.window is own and cell.model not in spaces.detected for cell in cells)
+    name = restorer.hidden_from(handler, window) if is_given and own.read and own.write else None
+    if name is None or handler.symbol.has("__naked"):
+        return None
+    message = (
+        f"interrupt handler {handler.name}() cannot save the bank of window '{window}'; declare"
+        f" '{name}' before it, and give no local that name"
+    )
+    return Notice("warning", message, accesses.unit.tokens.location(handler.symbol.token))
 
 
 def _windows_reached(

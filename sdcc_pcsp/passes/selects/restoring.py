@@ -3,17 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from sdcc_pcsp.analysis.call_graph import call_graph
 from sdcc_pcsp.analysis.selector_state import Remembered
 from sdcc_pcsp.analysis.selector_windows import Evidence
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.errors import Notice
-from sdcc_pcsp.frontend.tree import Function, Symbol, Unit
+from sdcc_pcsp.frontend.lvalues import register_of, root_of
+from sdcc_pcsp.frontend.tree import STORES, Function, Kind, Op, Unit
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.target.device import Cell
 from sdcc_pcsp.target.loading import SHIPPED
 from sdcc_pcsp.target.managed_window import ManagedWindow
 from sdcc_pcsp.target.ports import Target
-from sdcc_pcsp.target.spelling import Spelling
+from sdcc_pcsp.target.spelling import Spelling, addresses_in
 from sdcc_pcsp.target.windows import Bank, names_in
 
 # Each `write` takes the value of its `read` for `{bank}`. One without a `read` knows its bank.
@@ -31,34 +33,54 @@ class Restorer:
 
         Whatever else they remember gets a warning: it may hold more than the bank.
         """
-        written = {name for each in restores for name in names_in(each.write)}
-        if any(name in self._unit.functions for name in written):
-            return restores  # the program's own function sees to them
-        spaces, stores = self._spaces, defaultdict[Symbol, list[Remembered]](list)
-        known = written.union(*(cell.window.registers for cell in spaces.device.cells))
-        for bank in (each for each in spaces.banks if each.window == window):
-            for each in spaces.evidence[bank.selector].state:
-                stores[each.symbol] += [each] * (each.symbol.name not in known)
-        for symbol, own in stores.items():
-            copies = dict.fromkeys(each.copy for each in own)
-            if own and ("" in copies or symbol.owner or not function.can_name(symbol)):
-                self._warn(symbol, "is left as it is when we put the bank back")
-                continue
-            restores += tuple(Spelling(f"{copy} = {{bank}}", copy) for copy in copies)
-            if any(each.is_tested for each in own) and self._may_be_interrupted(function):
-                self._warn(symbol, "may be found stale by a handler while we put the bank back")
+        writes = " ".join(each.write for each in restores)
+        is_own_code = any(name in self._unit.functions for name in names_in(writes))
+        stores = defaultdict[str, list[Remembered]](list)
+        for bank in (each for each in self._spaces.banks if each.window == window):
+            for each in self._spaces.evidence[bank.selector].state:
+                stores[each.name].append(each)
+        for own in stores.values():
+            first, copies = own[0], dict.fromkeys(each.copy for each in own)
+            if not self._is_restored(first, writes):
+                symbol = root_of(first.lvalue).symbol if first.lvalue else None
+                if "" in copies or not symbol or symbol.owner or not function.can_name(symbol):
+                    self._warn(first, "is left as it is when we put the bank back")
+                    continue
+                restores += tuple(Spelling(f"{copy} = {{bank}}", copy) for copy in copies)
+            is_trusted = any(each.is_tested for each in own) and not self._is_the_register(first)
+            if is_trusted and not is_own_code and self._may_be_interrupted(function):
+                self._warn(first, "may be found stale by a handler while we put the bank back")
         return restores
+
+    def _is_restored(self, store: Remembered, writes: str) -> bool:
+        """By the model's C, or by the functions that it calls. Another file's are trusted."""
+        unit, names = self._unit, names_in(writes)
+        called = [s for s in map(unit.lookup, names) if s and s.type.shape is Shape.FUNCTION]
+        if store.name in names or any(each.name not in unit.functions for each in called):
+            return True
+        reached = call_graph(unit, unit.callee).reached(*(unit.functions[s.name] for s in called))
+        nodes = (node for function in reached for node in function.nodes)
+        if store.lvalue is None:
+            return any(node.op is Op.ASSEMBLY for node in nodes)
+        where, effect = register_of(store.lvalue), self._spaces.device.register_effect(store.lvalue)
+        if (effect and effect.selects) or where in addresses_in(writes):
+            return True
+        return any(node.op in STORES and register_of(node.operands[0]) == where for node in nodes)
+
+    def _is_the_register(self, store: Remembered) -> bool:
+        effect = self._spaces.device.register_effect(store.lvalue) if store.lvalue else None
+        return bool(effect and any(not cell.is_shadow for cell in effect.selects))
 
     def _may_be_interrupted(self, function: Function) -> bool:
         handlers = [f for f in self._unit.functions.values() if f.symbol.has("__interrupt")]
         return bool(handlers) and function not in handlers
 
-    def _warn(self, symbol: Symbol, problem: str) -> None:
+    def _warn(self, store: Remembered, problem: str) -> None:
         message = (
-            f"a selector sets '{symbol.name}', which {problem}; if it tells the bank, give the"
+            f"a selector sets '{store.name}', which {problem}; if it tells the bank, give the"
             " window a `write` that sets both, such as a call of your own (--pcsp-model)"
         )
-        self.notices.append(Notice("warning", message, self._unit.tokens.location(symbol.token)))
+        self.notices.append(Notice("warning", message, self._unit.tokens.location(store.token)))
 
     def by_reading(self, cell: Cell, function: Function) -> Spelling | None:
         """A shipped model's register holds nothing but banks, so it is saved whole."""
@@ -84,7 +106,14 @@ class Restorer:
         if handler.symbol.has("__naked") or handler.symbol.type.inner.shape is not Shape.VOID:
             return None
         if own.lists_spaces and own.read and own.write:
-            return (Spelling(own.write, own.read),)
+            # Only a `return` puts the restore within the scope of the handler's own names.
+            returns = any(each.kind is Kind.RETURN for each in handler.statements)
+            named = {each.symbol.name for each in handler.declarators}
+            is_hidden = returns and not named.isdisjoint(names_in(own.write))
+            return None if is_hidden else (Spelling(own.write, own.read),)
+        if bank is None and all(each.window != window for each in spaces.banks):
+            cells = (cell for cell in spaces.device.cells if cell.window is own)
+            return all_of(self.by_reading(cell, handler) for cell in cells if not cell.is_shadow)
         if bank is None:
             each = (
                 self.for_handler(handler, window, b) for b in spaces.banks if b.window == window
@@ -95,6 +124,14 @@ class Restorer:
             self.by_reading(cell, handler) if self._keeps_shadow(evidence, cell) else None
             for cell in (evidence.changed if evidence.is_sure else ())
         )
+
+    def hidden_from(self, function: Function, window: str) -> str | None:
+        """A name in the model's `read` or `write` that the function cannot use."""
+        own = self._spaces.windows[window]
+        for name in names_in(f"{own.read} {own.write}"):
+            if not ((symbol := self._unit.lookup(name)) and function.can_name(symbol)):
+                return name
+        return None
 
     def _keeps_shadow(self, evidence: Evidence, cell: Cell) -> bool:
         """A handler may break in after any select. Another file's selector is taken on trust."""

@@ -369,11 +369,12 @@ def test_a_handler_puts_back_the_ram_that_an_unseen_selector_may_take_away():
         "char now; void map3(void) { now = now & 0xF0 | 3; PSBANK = now; }",
         "char now[2]; void map3(void) { now[x] = 3; PSBANK = 3; }",
         "char now; void map3(void) { now = 0; PSBANK = 3; }",
+        "char *now; void map3(void) { if (*now != 3) PSBANK = *now = 3; }",
     ],
 )
 def test_what_a_selector_remembers_gets_a_warning_unless_it_is_just_the_bank(selector):
     arguments = "void f(void) { x = table[x]; }", SILABS + selector, "-mmcs51"
-    assert "a selector sets 'now', which is left as it is" in notices(*arguments)
+    assert "now', which is left as it is" in notices(*arguments)
     assert "saved1" not in written(*arguments)
 
 
@@ -468,3 +469,20 @@ def test_a_pointer_in_cartridge_ram_gets_the_bank_that_it_is_seen_to_lead_into()
     opening = SEGA + "void ram0(void); __addressmod ram0 DATA_0; "
     code = "char *DATA_0 p; void f(void) { p = saved; x = *p; }"
     assert not notices(code, opening, "-mz80")
+
+
+@pytest.mark.parametrize("kind", ["", "__banked"])
+def test_ram_does_not_come_back_with_the_code_bank(kind):
+    opening = SILABS + "void r0(void), r1(void); __addressmod r0 D0; __addressmod r1 D1;"
+    code = f"D0 __xdata char a; D1 __xdata char b; char g(void) {kind} {{ return table[x] + b; }}"
+    code += (
+        " static void fill(char *p) { x = g(); *p = x; } void main(void) { fill(&a); fill(&b); }"
+    )
+    with pytest.raises(SourceError, match="no select is right"):
+        translate(code, opening, "-mmcs51")
+
+
+def test_a_shadow_at_a_fixed_address_is_put_back_if_the_program_reads_it():
+    opening = SILABS + "__xdata char __at(9) now; void map3(void) { PSBANK = now = 3; }"
+    code = "void f(void) { x = table[x]; } char g(void) { return now; }"
+    assert "saved1" in written(code, opening, "-mmcs51")

@@ -129,3 +129,28 @@ def test_constant_that_would_leave_its_ram_bank_for_code_memory(memory, flags, w
 def test_own_function_with_a_name_of_the_library(code, warns):
     found = translate(code).notices
     assert ["take it for the C library's" in each.message for each in found] == [True] * warns
+
+
+PAGED = 'name = "ram"\nread = "page"\nwrite = "%s"\n'
+
+
+@pytest.mark.parametrize(
+    ("window", "code"),
+    [
+        ('spaces = ["b*"]', "char page; void on(void) __interrupt { char page = x0; return; }"),
+        ('holds = ["data"]\nareas = ["D{bank}"]', "void on(void) __interrupt { ext(); }"),
+    ],
+)
+def test_handler_that_cannot_name_what_the_model_saves(window, code, tmp_path):
+    models = model(tmp_path, PAGED % "page = {bank}" + window)
+    [notice] = translate(code, models=models).notices
+    assert "declare 'page' before it" in notice.message
+
+
+def test_handler_puts_back_a_shadow_that_the_models_function_leaves(tmp_path):
+    code = (
+        "volatile char __at(0x7000) page; char now; void set(char n) { page = n; }"
+        " void s0(void) { if (now != 0) page = now = 0; } void on(void) __interrupt { x0++; }"
+    )
+    models = model(tmp_path, PAGED % "set({bank})" + 'spaces = ["b*"]')
+    assert "set(saved0);now=saved1;" in written(code, models=models)
