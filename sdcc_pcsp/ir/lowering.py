@@ -74,7 +74,7 @@ class _Lowering(FlowBuilder):
         """With no orders to choose from, a result always waits for the select that may follow."""
         if self._splitter.keeps_order and point and self._is_result(expr, point):
             needs, effects = self._splitter.events(expr)
-            if effects or not needs <= self._semantics.ambient:
+            if effects or not needs <= self._semantics.on_return:
                 return spl.series(self._hoist(expr, point), self.pass_through(point))
         if self._splitter.keeps_order and point and self._is_better_whole(expr):
             return self.straight(expr, point, assigns)

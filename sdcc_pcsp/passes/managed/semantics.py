@@ -75,6 +75,8 @@ class Borrowing(AsWritten):
         super().__init__(function, managed, paged)
         self._paged, self._changers, self._observers = paged, changers, observers
         self.ambient = frozenset({bank_for(AS_WRITTEN, managed.window)})
+        if not any(node in changers for node in function.nodes):
+            self.on_return = self.ambient
 
     def needs(self, node: Expr) -> tuple[Bank, ...]:
         if node in self._paged:

@@ -268,3 +268,12 @@ def test_the_page_is_given_back_before_a_result_that_sdcc_folds(result):
 def test_a_long_sum_of_calls_that_each_select():
     helpers = "".join(f"static byte t{n}(void) {{ SFRPAGE = {n}; return P1; }}" for n in (1, 2))
     assert not translate(helpers + function(f"P1 = {'t1() + t2() + ' * 30} x;")).needed
+
+
+def test_a_result_waits_for_the_bank_to_be_given_back_after_an_unseen_call(tmp_path):
+    window = 'name = "w"\nregisters = ["MAP"]\nread = "MAP"\nwrite = "MAP = {bank}"\n'
+    window += '[[window.visible]]\nbanks = [1]\nsymbols = ["a1"]'
+    flags = ("--pcsp-manage", f"--pcsp-model={model(tmp_path, window)[0]}")
+    code = "volatile char errors; volatile char __at(0x7000) MAP; char __at(0x5000) a1;"
+    code += " void flush(void); char f(void) { a1 = 4; flush(); return errors; }"
+    assert re.search(r"=errors;.*MAP=entered.*return", managed(code, flags=flags, port="z80"))
