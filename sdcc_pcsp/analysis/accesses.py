@@ -84,9 +84,8 @@ class Accesses:
         """The functions of this file that it calls in any way, or that unseen code calls back."""
         functions, points_to = self.unit.functions, self.points_to
         names = [symbol.name for symbol in points_to.callees[call]]
-        bodies = [
-            functions.get(name) or functions.get(library.HOOKS.get(name, "")) for name in names
-        ]
+        hooks = (h for name in names if name not in functions for h in library.HOOKS.get(name, ()))
+        bodies = [functions.get(name) for name in (*names, *hooks)]
         body = self.unit.callee(call)
         if not (body and is_direct(body.symbol, self._target)):
             bodies += points_to.calls.functions_in(NOWHERE.union(*points_to.arguments[call]))

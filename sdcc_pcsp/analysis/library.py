@@ -13,7 +13,9 @@ _PURE = """memcpy memmove memset memcmp memchr memccpy strcpy strncpy strcat str
 _PRINTS = "printf vprintf puts printf_small printf_fast printf_fast_f printf_tiny putchar"
 
 PURE = frozenset(_PURE.split())
-HOOKS = {**dict.fromkeys(_PRINTS.split(), "putchar"), "gets": "getchar"}
+HOOKS: dict[str, tuple[str, ...]] = dict.fromkeys(_PRINTS.split(), ("putchar",))
+HOOKS["gets"] = ("getchar", "putchar")  # it echoes
+CALLED_BY_LIBRARY = HOOKS["gets"]
 NEVER_RETURN = frozenset({"longjmp", "exit", "abort"})
 COPY_MEMORY = frozenset({"memcpy", "memmove", "memccpy"})
 STORE_THE_END = frozenset({"strtol", "strtoul"})  # of their first argument, through the second
@@ -24,6 +26,10 @@ CALL_BACK = frozenset({"qsort", "bsearch"})  # their last argument
 
 def is_known(name: str) -> bool:
     return name in PURE or name in HOOKS or name in CALL_BACK
+
+
+def chief_hook(name: str) -> str:
+    return HOOKS.get(name, ("",))[0]
 
 
 def plain_name(name: str) -> str:

@@ -89,9 +89,8 @@ class _Claims:
                 if function and not self._returns_with(function, bank):
                     yield _ON_RETURN.format(to.channel), bank
         for call, bank in self._banks.passed_to_unseen():
-            hook = library.HOOKS.get(call.callee.name, "") if call.callee else ""
-            if hook and hook not in self._unit.functions:
-                yield _HOOK.format(hook), bank
+            hooks = library.HOOKS.get(call.callee.name, ()) if call.callee else ()
+            yield from ((_HOOK.format(h), bank) for h in hooks if h not in self._unit.functions)
 
     def excluded(self) -> set[Claim]:
         never = set(self._never())
@@ -103,7 +102,7 @@ class _Claims:
         )
         forwarded = self._memory.forwarded
         claims.update((_FORWARDED.format(c), bank) for c in forwarded for bank in self._all)
-        for hook in filter(None, map(self._unit.functions.get, set(library.HOOKS.values()))):
+        for hook in filter(None, map(self._unit.functions.get, library.CALLED_BY_LIBRARY)):
             missed = self._missed(self._source("").leaves[hook])
             claims.update((_HOOK.format(hook.name), bank) for bank in missed)
         # Spaces with one selector are one bank to us, but the other file may know only one of them.

@@ -128,6 +128,7 @@ class PointerBanks:
             # The callee selects for that argument itself, and leaves another's bank to us.
             del self._in_place[use.node], self.needs[use.node]
             self._changed.add(use.function)
+        is_by_hand = any({event.bank} != banks.keys() for event in by_hand)
         if not banks:
             guessed = self._origins.by_bank(pointees | indirect, self._window)
             if len(guessed) == 1 and not (by_hand or self.events.switches_in(use.node)):
@@ -139,7 +140,7 @@ class PointerBanks:
                 self.unchecked.add(use.function)
         elif use.node in self.needs and len(banks) == 1:
             return
-        elif any({event.bank} != banks.keys() for event in by_hand) and use.node not in self.needs:
+        elif is_by_hand and use.node not in self.needs and not self._is_split(pointers, banks):
             self.unchecked.add(use.function)
             is_meant = _were_cast(banks) or (
                 len(banks) > 1 and all(event.bank in (None, *banks) for event in by_hand)
@@ -151,6 +152,11 @@ class PointerBanks:
                 self._conflict(use, pointers, banks)
             else:
                 self._select(use, banks, events, devices)
+
+    def _is_split(self, pointers: Mapping[int, Pointees], banks: Banks) -> bool:
+        """Whether arguments lead into one bank each but not the same, which no select can serve."""
+        each = (self._origins.by_bank(own, self._window) for own in pointers.values())
+        return len(banks) > 1 and not _were_cast(banks) and all(len(own) < 2 for own in each)
 
     def _select(self, use: Use, banks: Banks, events: Events, possible: list[Expr]) -> None:
         """`possible` may select by hand just before the use, and our select must not undo that."""

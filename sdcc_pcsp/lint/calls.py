@@ -102,7 +102,7 @@ class CallInterpreter:
                         frame, state, value.place, expr, file.unit.quote(expr), value.parameter
                     )
             state = state.knowing(facts.forget(pre.exposed, state.facts))
-            if hook := pre.program.routine_named(file, library.HOOKS.get(name, "")):
+            if hook := pre.program.routine_named(file, library.chief_hook(name)):
                 return [(after, None) for after, _ in self._known(frame, state, node, hook, ())]
             unsure = [c for c in banking.cells if library.may_switch(name, c.window)]
             return [(banking.lose(state, unsure), None)]

@@ -124,7 +124,7 @@ class Summariser:
             own.path_dependent = True
         elif not callee:
             own.sees_window = True
-            callee = self._program.routine_named(file, library.HOOKS.get(symbol.name, ""))
+            callee = self._program.routine_named(file, library.chief_hook(symbol.name))
             if not callee and symbol.name not in library.PURE:
                 own.disturbs |= {
                     c.index for c in cells if library.may_switch(symbol.name, c.window)

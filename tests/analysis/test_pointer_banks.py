@@ -216,3 +216,8 @@ def test_a_copy_selects_in_each_window_that_its_pointer_may_lead_into(copy, tmp_
         f" void f(void) {{ struct s *from = &factory; if (c) from = &saved; {copy}; }}"
     )
     assert set(selected(code, models=windows).split()) == {"b0", "b1", "b2"}
+
+
+def test_an_earlier_select_by_hand_cannot_serve_both_sides_of_a_copy():
+    code = "void *memcpy(void *, const void *, unsigned); void f(void) { s0(); memcpy(a0, a1, 4); }"
+    assert set(selected(code).split()) == {"b0", "b1"}

@@ -179,8 +179,8 @@ class CodeHazards:
         points_to, name = self._accesses.points_to, self._unit.quote(node.operands[0])
         passed = (each.base for each in points_to.memory.concrete(self._pointers(node)))
         symbols = [*points_to.callees[node], *(s for s in passed if isinstance(s, Symbol))]
-        hook = library.HOOKS.get(name, "")
-        bodies = filter(None, map(self._unit.functions.get, [hook, *(s.name for s in symbols)]))
+        hooks = library.HOOKS.get(name, ())
+        bodies = filter(None, map(self._unit.functions.get, [*hooks, *(s.name for s in symbols)]))
         for function in self._events.graph.reached(*bodies):
             if self._events.runs_in_window(function) and not is_banked(
                 function.symbol, self._target

@@ -88,6 +88,8 @@ def _windows_reached(
             for bank in accesses.needs(node):
                 reached.setdefault((bank.window, bank), (chain, node))
             written = spaces.windows_written(node.operands[0]) if node.op in STORES else ()
+            if selected := spaces.by_selector.get(node.callee.name if node.callee else ""):
+                reached.setdefault((selected.window, None), (chain, node))
             is_unseen = node.op in (Op.ASSEMBLY, Op.CALL) and not unit.callee(node)
             for window in (each for each in spaces.windows if is_unseen or each in written):
                 reached.setdefault((window, None), (chain, node))
@@ -106,7 +108,7 @@ def _check_library_names(accesses: Accesses) -> Iterator[Notice]:
     unit = accesses.unit
     for function in unit.functions.values():
         name, symbol = function.name, function.symbol
-        is_trusted = library.is_known(name) and name not in library.HOOKS.values()
+        is_trusted = library.is_known(name) and name not in library.CALLED_BY_LIBRARY
         if not is_trusted or symbol.storage is not Storage.EXTERN:
             continue
         banks = {

@@ -154,3 +154,16 @@ def test_handler_puts_back_a_shadow_that_the_models_function_leaves(tmp_path):
     )
     models = model(tmp_path, PAGED % "set({bank})" + 'spaces = ["b*"]')
     assert "set(saved0);now=saved1;" in written(code, models=models)
+
+
+def test_handler_that_calls_a_visible_selector_puts_the_bank_back(tmp_path):
+    code = "volatile char __at(0x7000) page; void s1(void) { page = 1; }"
+    code += " void on(void) __interrupt { s1(); c = *(char *)0x5000; }"
+    models = model(tmp_path, PAGED % "page = {bank}" + 'spaces = ["b*"]')
+    assert "page=saved0;" in written(code, models=models)
+
+
+def test_gets_echoes_through_putchar():
+    code = "char *gets(char *); int putchar(int n) { return x1 = n; } void f(void) { gets(a0); }"
+    [notice] = translate(code).notices
+    assert "calls putchar(), which selects b1" in notice.message
