@@ -21,7 +21,7 @@ _OURS = re.compile(r"\b__pcsp_(?:select\d+|barrier\w*)")
 _LINE_MARKER = re.compile(r'^# \d+ "(.*)".*\n', re.M)
 
 _WITHOUT_BANKS = {
-    r";\s*static const [^=;]*__pcsp_image\d+[^=;]*=": "=",  # the initial value goes back
+    r";\s*static [^=;]*__pcsp_image\d+[^=;]*=": "=",  # the initial value goes back
     r"__at\(0x\w+ \+ \(0x\w+\)\)": "",
     r"(?m)^#pragma (bank|codeseg|constseg) .*": "",
     r"\b__(non)?banked\b": "",
