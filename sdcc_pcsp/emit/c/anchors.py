@@ -6,6 +6,8 @@ it that a call cannot change what a variable's name means:
 - hc08 and mcs51 turn `t = x; select(); use(t);` into `select(); use(x);`. hc08 does not if the
   address of x is taken, and mcs51 does not if x is in external or code memory.
 - Both turn `t = a + b; select(); x = t;` into `x = a + b; select();` if x is a static local.
+- Both turn `t = x; select(); if (c) ...; f(t);` into `...; f(x);` wherever x lies, as they
+  look for calls only since the last branch.
 - hc08 does the first whatever the address, if `t` is the value of an assignment that changes
   nothing, such as `t = x |= 0`.
 
@@ -16,8 +18,18 @@ other. So a variable has one spelling throughout the file.
 
 from collections.abc import Container, Iterator
 
+from sdcc_pcsp.emit.c.late_arguments import passed_after_branches
 from sdcc_pcsp.emit.c.text import Patch
-from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Function, Kind, Op, Storage, Symbol, Unit
+from sdcc_pcsp.frontend.tree import (
+    ACCESSES,
+    Expr,
+    Function,
+    Kind,
+    Op,
+    Storage,
+    Symbol,
+    Unit,
+)
 from sdcc_pcsp.target.ports import Target
 
 
@@ -27,7 +39,7 @@ def anchors(unit: Unit, target: Target, shadows: Container[str]) -> list[Patch]:
         return []
     movable = {f: list(_movable(f, shadows)) for f in unit.functions.values()}
     by_pointer = {
-        symbol for f, own in movable.items() for symbol in _needing_pointers(f, own, target)
+        symbol for f, own in movable.items() for symbol in _needing_pointers(f, own, unit, target)
     }
     names = (node.operands[0] for node in unit.nodes() if node.op in ACCESSES)
     patches = [
@@ -57,13 +69,15 @@ def _movable(function: Function, shadows: Container[str]) -> Iterator[tuple[Expr
 
 
 def _needing_pointers(
-    function: Function, accesses: list[tuple[Expr, Symbol]], target: Target
+    function: Function, accesses: list[tuple[Expr, Symbol]], unit: Unit, target: Target
 ) -> Iterator[Symbol]:
     in_blocks = {d.symbol for d in function.declarators}
     unused = {s.expr for s in function.statements if s.kind is Kind.EXPRESSION}
+    passed = passed_after_branches(function, unit) if accesses else set()
     for node, symbol in accesses:
         yields = target.family == "hc08" and node.op is Op.ASSIGN and node not in unused
-        if yields or symbol in in_blocks or _is_near(symbol, target):
+        is_passed = node in passed and not symbol.type.volatile
+        if yields or is_passed or symbol in in_blocks or _is_near(symbol, target):
             yield symbol
 
 

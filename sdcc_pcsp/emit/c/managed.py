@@ -5,16 +5,18 @@ SFRPAGE = 1; A1 = 0; SFRPAGE = 1; B1 = 0;        SFRPAGE = 1; A1 = 0; ; B1 = 0;
 """
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 from sdcc_pcsp.analysis import dataflow
 from sdcc_pcsp.emit.c.declarations import Declarations
 from sdcc_pcsp.emit.c.functions import FunctionWriter
 from sdcc_pcsp.emit.c.guards import split_return
+from sdcc_pcsp.emit.c.late_arguments import passed_after_branches
 from sdcc_pcsp.emit.c.points import Pieces
 from sdcc_pcsp.emit.c.text import Patch
 from sdcc_pcsp.emit.handoff import BARRIER
 from sdcc_pcsp.frontend.temporaries import TEMPORARY, holder
-from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Kind, Op, Stmt, Unit
+from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Kind, Op, Stmt, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.passes.managed.requirements import ManagedFunction
 from sdcc_pcsp.passes.managed.semantics import ENTERED, HELD, label
@@ -125,9 +127,16 @@ class ManagedWriter(FunctionWriter):
         return ""
 
     def _is_movable(self, lvalue: Expr) -> bool:
-        """On hc08, SDCC moves the load of a named scalar past a call."""
+        """On hc08, SDCC moves the load of a named scalar past a call. On mcs51 it moves some."""
         named = lvalue.op is Op.NAME and lvalue.type.is_arithmetic and not lvalue.type.space
-        return self._managed.target.family == "hc08" and named and lvalue in self._ordinary
+        family = self._managed.target.family
+        is_moved = family == "hc08" or (family == "mcs51" and lvalue.symbol in self._passed_late)
+        return named and is_moved and lvalue in self._ordinary
+
+    @cached_property
+    def _passed_late(self) -> set[Symbol | None]:
+        values = passed_after_branches(self._function.flow.function, self._managed.unit)
+        return {value.operands[0].symbol for value in values if value.op is Op.LOAD}
 
     def _find_reads(self, placed: FunctionPlacement) -> set[Expr | None]:
         """The expressions after which HELD is read for some select to use. None is the entry."""

@@ -277,3 +277,12 @@ def test_a_result_waits_for_the_bank_to_be_given_back_after_an_unseen_call(tmp_p
     code = "volatile char errors; volatile char __at(0x7000) MAP; char __at(0x5000) a1;"
     code += " void flush(void); char f(void) { a1 = 4; flush(); return errors; }"
     assert re.search(r"=errors;.*MAP=entered.*return", managed(code, flags=flags, port="z80"))
+
+
+def test_a_paged_variable_is_not_read_where_its_copy_is_pushed(tmp_path):
+    window = 'name = "w"\nregisters = ["MAP"]\nread = "MAP"\nwrite = "MAP = {bank}"\n'
+    window += '[[window.visible]]\nbanks = [1]\nsymbols = ["a1"]'
+    flags = ("--pcsp-manage", f"--pcsp-model={model(tmp_path, window)[0]}")
+    code = "__sfr __at(0xb2) MAP; __xdata char __at(0x5000) a1; void show(char, char) __reentrant;"
+    code += " void f(char c) { char was = a1; if (c) show(0, 0); show(1, was); }"
+    assert re.search(r"was=\(\*\(volatile", managed(code, flags=flags, port="mcs51"))
