@@ -18,7 +18,7 @@ from sdcc_pcsp.driver.sources import open_source
 from sdcc_pcsp.emit.c.inlining import inline_selects
 
 _OURS = re.compile(r"\b__pcsp_(?:select\d+|barrier\w*)")
-_LINE_MARKER = re.compile(r'^# \d+ "(.*)".*\n', re.M)
+_LINE_MARKER = re.compile(r'^#(?:line)? \d+ "(.*)".*\n', re.M)
 
 _WITHOUT_BANKS = {
     r";\s*static [^=;]*__pcsp_image\d+[^=;]*=": "=",  # the initial value goes back
