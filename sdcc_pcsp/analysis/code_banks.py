@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from sdcc_pcsp.analysis.call_graph import is_banked
+from sdcc_pcsp.analysis.call_graph import call_graph, is_banked
 from sdcc_pcsp.analysis.spaces import AddressSpaces
 from sdcc_pcsp.frontend.tree import Expr, Function, Op, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape
@@ -134,17 +134,15 @@ class CodeBanks:
 
     @cached_property
     def _inlined_in_common(self) -> set[Function]:
+        """With the functions of common code that they are inlined in."""
         unit = self._unit
-        pending = [
-            f for f in unit.functions.values() if self.segments.code and not self._is_in_bank(f)
-        ]
-        found: set[Function] = set()
-        while pending:
-            bodies = filter(None, map(unit.callee, pending.pop().calls))
-            new = {body for body in bodies if body.symbol.inline} - found
-            found |= new
-            pending += new
-        return found
+
+        def inlined(call: Expr) -> Function | None:
+            body = unit.callee(call)
+            return body if body and body.symbol.inline else None
+
+        own = [f for f in unit.functions.values() if self.segments.code and not self._is_in_bank(f)]
+        return set(call_graph(unit, inlined).reached(*own)) if own else set()
 
     def _require_direct_calls(self) -> None:
         """Of the selectors, if a pointer could lead them to a function that stays in the bank."""

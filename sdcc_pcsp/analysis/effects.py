@@ -70,9 +70,7 @@ class Semantics(ABC):
 
     selects_on_return: bool  # a select may be wanted once the result is worked out
     ambient: frozenset[Bank] = frozenset()  # banks that no effect takes out of force
-    on_return: frozenset[Bank] = (
-        frozenset()
-    )  # those that are sure to need no select before a return
+    on_return: frozenset[Bank] = frozenset()  # those that need no select before a return
     fences: Container[Stmt] = ()  # that get an edge before them; a block gets one at each end
     temporary = TEMPORARY  # how the names of temporaries begin
 

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 
-from sdcc_pcsp.analysis.call_graph import call_graph
+from sdcc_pcsp.analysis.call_graph import CallGraph, call_graph
 from sdcc_pcsp.analysis.selector_state import Remembered
 from sdcc_pcsp.analysis.selector_windows import Evidence
 from sdcc_pcsp.analysis.spaces import AddressSpaces
@@ -58,7 +59,7 @@ class Restorer:
         called = [s for s in map(unit.lookup, names) if s and s.type.shape is Shape.FUNCTION]
         if store.name in names or any(each.name not in unit.functions for each in called):
             return True
-        reached = call_graph(unit, unit.callee).reached(*(unit.functions[s.name] for s in called))
+        reached = self._graph.reached(*(unit.functions[s.name] for s in called))
         nodes = (node for function in reached for node in function.nodes)
         if store.lvalue is None:
             return any(node.op is Op.ASSEMBLY for node in nodes)
@@ -66,6 +67,10 @@ class Restorer:
         if (effect and effect.selects) or where in addresses_in(writes):
             return True
         return any(node.op in STORES and register_of(node.operands[0]) == where for node in nodes)
+
+    @cached_property
+    def _graph(self) -> CallGraph[Function]:
+        return call_graph(self._unit, self._unit.callee)
 
     def _is_the_register(self, store: Remembered) -> bool:
         effect = self._spaces.device.register_effect(store.lvalue) if store.lvalue else None

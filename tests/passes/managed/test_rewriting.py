@@ -191,12 +191,22 @@ def test_a_select_goes_before_the_unlock_of_a_protected_register():
     assert squeezed(f"{select} {UNLOCK} PWM4H = 1;") in code
 
 
+def managing(folder, window='registers = ["MAP"]\nread = "MAP"\nwrite = "MAP = {bank}"'):
+    """The flags for a window that shows `a1` in bank 1."""
+    [path] = model(
+        folder, f'name = "w"\n{window}\n[[window.visible]]\nbanks = [1]\nsymbols = ["a1"]'
+    )
+    return "--pcsp-manage", f"--pcsp-model={path}"
+
+
 @pytest.mark.parametrize(("qualifier", "is_fenced"), [("volatile", False), ("", True)])
 def test_a_store_to_a_shadow_is_kept_for_handlers_to_see(qualifier, is_fenced, tmp_path):
-    window = 'name = "w"\nregisters = ["MAP", "cur"]\nshadow = "cur"\nread = "cur"\n'
-    window += 'write = "MAP = cur = {bank}"\n[[window.visible]]\nbanks = [1]\nsymbols = ["a1"]'
-    flags = ("--pcsp-manage", f"--pcsp-model={model(tmp_path, window)[0]}")
-    code = f"{qualifier} char cur; volatile char __at(0x7000) MAP, __at(0x5000) a1;"
+    window = (
+        'registers = ["MAP", "cur"]\nshadow = "cur"\nread = "cur"\nwrite = "MAP = cur = {bank}"'
+    )
+    flags = managing(tmp_path, window)
+    code = f"{qualifier} char cur; volatile char __at(0x7000) MAP;"
+    code += " volatile char __at(0x5000) a1;"
     text = managed(f"{code} void f(void) {{ a1++; }}", flags=flags, port="z80")
     assert ("MAP=cur=1,barrier()" in text) == is_fenced
 
@@ -271,18 +281,14 @@ def test_a_long_sum_of_calls_that_each_select():
 
 
 def test_a_result_waits_for_the_bank_to_be_given_back_after_an_unseen_call(tmp_path):
-    window = 'name = "w"\nregisters = ["MAP"]\nread = "MAP"\nwrite = "MAP = {bank}"\n'
-    window += '[[window.visible]]\nbanks = [1]\nsymbols = ["a1"]'
-    flags = ("--pcsp-manage", f"--pcsp-model={model(tmp_path, window)[0]}")
+    flags = managing(tmp_path)
     code = "volatile char errors; volatile char __at(0x7000) MAP; char __at(0x5000) a1;"
     code += " void flush(void); char f(void) { a1 = 4; flush(); return errors; }"
     assert re.search(r"=errors;.*MAP=entered.*return", managed(code, flags=flags, port="z80"))
 
 
 def test_a_paged_variable_is_not_read_where_its_copy_is_pushed(tmp_path):
-    window = 'name = "w"\nregisters = ["MAP"]\nread = "MAP"\nwrite = "MAP = {bank}"\n'
-    window += '[[window.visible]]\nbanks = [1]\nsymbols = ["a1"]'
-    flags = ("--pcsp-manage", f"--pcsp-model={model(tmp_path, window)[0]}")
+    flags = managing(tmp_path)
     code = "__sfr __at(0xb2) MAP; __xdata char __at(0x5000) a1; void show(char, char) __reentrant;"
     code += " void f(char c) { char was = a1; if (c) show(0, 0); show(1, was); }"
     assert re.search(r"was=\(\*\(volatile", managed(code, flags=flags, port="mcs51"))
