@@ -19,7 +19,7 @@ from sdcc_pcsp.driver.arguments import SOURCE, CommandLine, parse_command_line, 
 from sdcc_pcsp.driver.process import Finished, capture
 from sdcc_pcsp.driver.toolchain import Toolchain
 from sdcc_pcsp.emit.asm.debug import finish_debug_records, rename_dwarf_unit
-from sdcc_pcsp.emit.asm.faults import suspicion
+from sdcc_pcsp.emit.asm.faults import keeping_operands, suspicion
 from sdcc_pcsp.emit.asm.finishing import finish_assembly, prepare_code
 from sdcc_pcsp.emit.asm.inline import mark_inline_assembly, without_marks
 from sdcc_pcsp.emit.handoff import Handoff
@@ -165,8 +165,9 @@ def _compile_soundly(
     for attempt in chain([first], (compile_text(toolchain, o, source, text) for o in others)):
         if attempt.run.status:
             continue
-        finished = finish(attempt)
-        if problem := suspicion(attempt.assembly):
+        mended = keeping_operands(attempt.assembly)
+        finished = finish(attempt._replace(assembly=mended))
+        if problem := suspicion(mended):
             finished = finished._replace(notices=(Notice("warning", problem, Location(source)),))
         elif not finished.is_rejected:
             return finished
