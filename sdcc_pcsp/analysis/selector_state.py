@@ -32,9 +32,7 @@ def remembered_in(nodes: Sequence[Expr], unit: Unit) -> Iterator[Remembered]:
         return " ".join(unit.tokens.values[node.first : node.last + 1])
 
     def given(store: Expr) -> int | str:
-        value = store.operands[1]
-        while value.op in (Op.ASSIGN, Op.CAST):
-            value = value.operands[-1]
+        value = store.operands[1].bare
         return text(value) if value.value is None else value.value
 
     def place(lvalue: Expr) -> Register:
@@ -54,7 +52,7 @@ def remembered_in(nodes: Sequence[Expr], unit: Unit) -> Iterator[Remembered]:
             store.text == "=" and lvalue.type.shape is Shape.INTEGER and given(store) in others
         )
         is_tested = place(lvalue) in tested
-        if symbol is None or _is_register(symbol):
+        if symbol is None or symbol.is_register:
             # It may be a register, which need not read back unless the program reads it.
             loads = (node for node in unit.nodes() if node.op is Op.LOAD)
             is_read = is_copy and any(place(each.operands[0]) == place(lvalue) for each in loads)
@@ -70,12 +68,8 @@ def named_in_assembly(nodes: Sequence[Expr], unit: Unit) -> list[Symbol]:
     """The variables that it may store to."""
     texts = (instructions_of(node, unit) for node in nodes if node.op is Op.ASSEMBLY)
     symbols = map(unit.lookup, dict.fromkeys(re.findall(r"\b_(\w+)", " ".join(texts))))
-    return [s for s in symbols if s and s.type.is_scalar and _lasts(s) and not _is_register(s)]
+    return [s for s in symbols if s and s.type.is_scalar and _lasts(s) and not s.is_register]
 
 
 def _lasts(symbol: Symbol) -> bool:
     return symbol.storage is not Storage.AUTO and not (symbol.type.space or symbol.type.const)
-
-
-def _is_register(symbol: Symbol) -> bool:
-    return symbol.absolute or symbol.type.memory == "__sfr"

@@ -54,6 +54,11 @@ class Symbol:
         return any(written.startswith(attribute) for written in self.type.attributes)
 
     @property
+    def is_register(self) -> bool:
+        """Whether it lies at an address that the program chose, as a device's registers do."""
+        return self.absolute or self.type.memory == "__sfr"
+
+    @property
     def is_private(self) -> bool:
         """Whether it is static, and every use of it is by name in the C that we have parsed."""
         return self.storage is Storage.STATIC and not self.address_taken
@@ -112,6 +117,14 @@ class Expr:
     @property
     def is_volatile_access(self) -> bool:
         return self.op in ACCESSES and self.operands[0].type.volatile
+
+    @property
+    def bare(self) -> Expr:
+        """What gives it its value, without the casts, commas and assignments round that."""
+        node = self
+        while node.op in (Op.CAST, Op.COMMA, Op.ASSIGN):
+            node = node.operands[-1]
+        return node
 
     def in_evaluation_order(self) -> tuple[Expr, ...]:
         """The operands as SDCC evaluates them, which but for a call is from left to right."""

@@ -217,7 +217,7 @@ class Interpreter:
         if key is None or not lvalue.type.is_scalar:
             return False
         enable, root = self._pre.enable, root_of(lvalue).symbol
-        if (root.absolute or root.type.memory == "__sfr") if root else lvalue.type.volatile:
+        if root.is_register if root else lvalue.type.volatile:
             return enable is not None and key is enable.var
         var = key if isinstance(key, Var) else self._pre.changed_by(self._file, lvalue)
         return not var.shared or (self._frame.in_handler and not var.local)

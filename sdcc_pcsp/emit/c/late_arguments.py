@@ -25,16 +25,16 @@ def passed_after_branches(function: Function, unit: Unit) -> set[Expr]:
     given = [(own, value) for own, value in function.assignments() if own.storage is Storage.AUTO]
     passed = defaultdict[Symbol | None, list[int]](list)
     for value in _arguments(function):
-        if (load := _bare(value)).op is Op.LOAD:
+        if (load := value.bare).op is Op.LOAD:
             passed[load.operands[0].symbol].append(load.first)
     # A copy to a further local may be passed in its turn.
-    copies = (_bare(value) for _, value in given)
+    copies = (value.bare for _, value in given)
     chained = {load.operands[0].symbol for load in copies if load.op is Op.LOAD}
-    found = {_bare(argument) for call in inlined for argument in call.operands[1:]}
+    found = {argument.bare for call in inlined for argument in call.operands[1:]}
     for own, value in given if branches else ():
         stretch = bisect(branches, value.last)
         if own in chained or any(bisect(branches, use) != stretch for use in passed[own]):
-            found.add(_bare(value))
+            found.add(value.bare)
     return found
 
 
@@ -57,9 +57,3 @@ def _arguments(function: Function) -> Iterator[Expr]:
         is_helped = node.text in _BY_THE_LIBRARY or is_wide
         if node.op is Op.CALL or (is_helped and node.op in (Op.BINARY, Op.ASSIGN, Op.CAST)):
             yield from node.operands
-
-
-def _bare(value: Expr) -> Expr:
-    while value.op in (Op.CAST, Op.COMMA, Op.ASSIGN):
-        value = value.operands[-1]
-    return value

@@ -68,7 +68,7 @@ def rewrite(
     opening = f'{"".join(prototypes)}# 1 "{quoted}"\n'
     moved = {len(opening) + copy: banks[offset] for copy, offset in copies.items()}
     read = (unit.lookup(n) for own in guarded.values() for r in own for n in names_in(r.read))
-    saved = frozenset(s.name for s in read if s and not (s.absolute or s.type.memory == "__sfr"))
+    saved = frozenset(s.name for s in read if s and not s.is_register)
     return Rewritten(opening + text, tuple(marks), tuple(objects), bool(guarded), moved, saved)
 
 
