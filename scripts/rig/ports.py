@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from scripts.rig.simulators import simulator
@@ -31,6 +31,7 @@ class Port:
     rom_window: int = 0x6000
     registers: int = 0x7000
     timer: str = ""  # the kind of processor, for timer.py; empty if the board has no timer
+    parts_areas: bool = False  # its linker moves areas apart that overlap, unless they are NOLOAD
 
     def bank_addresses(self) -> dict[str, int]:
         """Where the linker is to put each bank's area."""
@@ -40,13 +41,18 @@ class Port:
         return {self.area_prefix + area: address for area, address in (ram | rom).items()}
 
 
-_HC08_LINK = ("--out-fmt-ihx", "--stack-loc", "0x4fff")
+_HC08 = Port(
+    simulator("ucsim_m68hc08"),
+    link_flags=("--out-fmt-ihx", "--stack-loc", "0x4fff"),
+    timer="hc08",
+    parts_areas=True,
+)
 
 PORTS = {
     "z80": Port(simulator("ucsim_z80"), "_", timer="z80"),
-    "hc08": Port(simulator("ucsim_m68hc08"), link_flags=_HC08_LINK, timer="hc08"),
+    "hc08": _HC08,
     "mcs51": Port(simulator("ucsim_51"), ram="xram", timer="mcs51"),
-    "s08": Port(simulator("ucsim_m68hc08", "HCS08"), link_flags=_HC08_LINK, timer="hc08"),
+    "s08": replace(_HC08, simulator=simulator("ucsim_m68hc08", "HCS08")),
     "sm83": Port(
         simulator("ucsim_z80", "LR35902"),
         "_",

@@ -34,6 +34,15 @@ def test_windows_are_independent_and_read_back(port, tmp_path):
 
 
 @pytest.mark.parametrize("port", TARGETS)
+@pytest.mark.parametrize("bank", ["B", "R"])
+def test_banks_share_their_addresses(port, bank, tmp_path):
+    value = " = {1}" * (bank == "R")
+    objects = f"{bank}0 char a[4]{value}; {bank}1 char b[4]{value};"
+    text = f"{objects} uint16_t run(void) {{ return (uint16_t)b - (uint16_t)a; }}"
+    assert measure(port, write_program(tmp_path, text)).value == 0
+
+
+@pytest.mark.parametrize("port", TARGETS)
 def test_banks_cost_bytes_and_ticks(port):
     flat, banked = measure(port, BOTH_WINDOWS, flags=["-DFLAT"]), measure(port, BOTH_WINDOWS)
     assert flat.selects == 0
