@@ -7,7 +7,8 @@ the call. Integers carry addresses too. The value of a struct is the places that
 
 from collections.abc import Hashable
 
-from sdcc_pcsp.analysis.call_graph import call_graph
+from sdcc_pcsp.analysis import library
+from sdcc_pcsp.analysis.call_graph import CallGraph
 from sdcc_pcsp.analysis.definitions import Definition, is_private, reaching_definitions
 from sdcc_pcsp.analysis.evaluation import GraphOf
 from sdcc_pcsp.analysis.pointees import (
@@ -266,10 +267,22 @@ class PointsTo:
 
 
 def _recursive(unit: Unit) -> set[Function]:
-    """Those with locals whose address an inner call could get."""
-    graph = call_graph(unit, unit.callee)
-    exposing = (f for f in graph.callees if any(d.symbol.address_taken for d in f.declarators))
-    return {f for f in exposing if f in graph.reached(*graph.callees[f])}
+    """Those with locals whose address an inner call could get, by way of any code at all."""
+
+    def exposes(function: Function) -> bool:
+        own = (*function.parameters, *(each.symbol for each in function.declarators))
+        return any(symbol and symbol.address_taken for symbol in own)
+
+    def callees(function: Function) -> list[Function | None]:
+        pure = (c for c in function.calls if c.callee and c.callee.name in library.PURE)
+        leaves = {call for call in pure if not unit.callee(call)}
+        return [unit.callee(call) for call in function.calls if call not in leaves]
+
+    functions = unit.functions.values()
+    # None is the code that we cannot see, or that a pointer leads to.
+    public: list[Function | None] = [f for f in functions if not f.symbol.is_private]
+    graph = CallGraph[Function | None]({None: public, **{f: callees(f) for f in functions}})
+    return {f for f in filter(exposes, functions) if f in graph.reached(*graph.callees[f])}
 
 
 def _whole(symbol: Symbol) -> Pointees:

@@ -131,10 +131,12 @@ def test_pointer_into_two_banks_is_an_error_that_names_both():
     assert (notice.severity, notice.location.line) == ("warning", 3)
 
 
-def test_local_of_an_outer_call_is_not_taken_for_this_calls():
-    code = """static struct scope { char *p; struct scope *up; } *top;
-    static void g(char *p) { struct scope own = {p, top}; c = *own.up->p; top = &own; g(a1); }
-    void f(void) { g(a0); }"""
+@pytest.mark.parametrize("again", ["g(a1)", "hook()", "ext()"])
+@pytest.mark.parametrize("kept", ["char *own = p; top = &own", "top = &p"])
+def test_local_of_an_outer_call_is_not_taken_for_this_calls(kept, again):
+    code = f"""static char **top; void inner(void); static void (*hook)(void) = inner;
+    static void g(char *p) {{ c = **top; {kept}; {again}; }}
+    void inner(void) {{ g(a1); }} void f(void) {{ g(a0); }}"""
     with pytest.raises(SourceError, match="no select is right for it"):
         translate(code)
 
