@@ -1,8 +1,8 @@
 """Warns where taking a window over changes what the program means, or cannot mend it."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
-from sdcc_pcsp.analysis.call_graph import call_graph
+from sdcc_pcsp.analysis.call_graph import CallGraph, call_graph
 from sdcc_pcsp.errors import Notice
 from sdcc_pcsp.frontend.lvalues import root_of
 from sdcc_pcsp.frontend.tree import ACCESSES, Expr, Storage
@@ -26,6 +26,7 @@ def review(states: BankStates, entries: Entries) -> list[Notice]:
     """Raises for what cannot be compiled safely."""
     managed, notices = states.managed, list[Notice]()
     borrowing = any(flow.borrows for flow in states.of.values())
+    interrupting = _under_interrupted_bank(states)
     for flow in states.of.values():
         name, token = flow.function.name, flow.function.symbol.token
         if flow.borrows and flow.obstacle:
@@ -42,11 +43,13 @@ def review(states: BankStates, entries: Entries) -> list[Notice]:
                 notice = _wrong(node, arriving, managed)
                 if flow in entries.by_hand and not (said or entries.is_right(node, arriving)):
                     notice = notice or _unselected(node, state, flow, managed)
-                if borrowing and state & ENTRY and flow.function.symbol.has("__interrupt"):
-                    notice = notice or _interrupted(node, managed)
+                if borrowing and state & ENTRY and flow in interrupting:
+                    notice = notice or _interrupted(node, flow, managed)
             if notice and notice.message not in said:
                 said.add(notice.message)
                 notices.append(notice)
+        if borrowing and flow.function.symbol.has("__interrupt"):
+            notices += _not_given_back(flow, managed)
         if flow not in entries.by_hand:
             notices += _addresses_taken(flow, managed)
         if not managed.read:
@@ -122,9 +125,33 @@ def _changed(
     return _warning(message, node.first, managed)
 
 
-def _interrupted(node: Expr, managed: ManagedWindow) -> Notice | None:
+def _under_interrupted_bank(states: BankStates) -> Container[FunctionStates]:
+    """The handlers, and what they call before they select."""
+
+    def callees(flow: FunctionStates) -> Iterator[FunctionStates]:
+        early = (run for run, state in flow.reached(EdgeKind.RUN) if state & ENTRY)
+        bodies = (states.managed.unit.callee(actor) for run in early for actor in run.actors)
+        return (states.of[body] for body in bodies if body)
+
+    flows = states.of.values()
+    graph = CallGraph({flow: callees(flow) for flow in flows})
+    return graph.reached(*(flow for flow in flows if flow.function.symbol.has("__interrupt")))
+
+
+def _not_given_back(handler: FunctionStates, managed: ManagedWindow) -> Iterator[Notice]:
+    if (banks := banks_in(handler.leaves)) and not managed.restored_by_hardware:
+        message = (
+            f"this handler returns under {managed.cell.describe(*banks)}, and can interrupt code"
+            f" that has been given another; have it put back the {managed.cell.noun} that it found"
+        )
+        yield _warning(message, handler.function.symbol.token, managed)
+
+
+def _interrupted(node: Expr, flow: FunctionStates, managed: ManagedWindow) -> Notice | None:
+    is_handler = flow.function.symbol.has("__interrupt")
+    user = "this handler" if is_handler else f"{flow.function.name}(), which a handler calls,"
     message = (
-        f"this handler uses '{managed.unit.quote(node.operands[0])}' before it selects, and can"
+        f"{user} uses '{managed.unit.quote(node.operands[0])}' before it selects, and can"
         f" interrupt code that has been given another {managed.cell.noun}"
     )
     return None if managed.restored_by_hardware else _warning(message, node.first, managed)

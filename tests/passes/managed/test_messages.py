@@ -72,8 +72,20 @@ def test_an_access_under_a_wrong_page_stays_there():
         ),
         (
             "z80",
-            "void f(void) { A1 = 1; } void h(void) __interrupt { A0 = 1; MAPPER = 0; }",
-            "uses 'A0' before it selects",
+            "void f(void) { A1 = 1; }"
+            " void h(void) __interrupt { byte s = MAPPER; A0 = 1; MAPPER = 0; MAPPER = s; }",
+            "this handler uses 'A0' before it selects",
+        ),
+        (
+            "z80",
+            "static void g(void) { byte s = MAPPER; A0 = 1; MAPPER = 0; MAPPER = s; }"
+            " void f(void) { A1 = 1; } void h(void) __interrupt { g(); }",
+            "g(), which a handler calls, uses 'A0' before it selects",
+        ),
+        (
+            "z80",
+            "void f(void) { A1 = 1; } void h(void) __interrupt { MAPPER = 0; A0 = 1; }",
+            "this handler returns under page 0x00",
         ),
     ],
 )
