@@ -151,7 +151,8 @@ class Accesses:
         """Whether a plain pointer may lead into the bank that a caller runs from."""
         bases = (each.base for each in self.points_to.memory.concrete(pointees) if not each.space)
         return not pointees or any(
-            self.spaces.bank_of(base.beside) not in self.code.banks
+            not (base.beside and base.beside.const)
+            or self.spaces.bank_of(base.beside) not in self.code.banks
             if isinstance(base, Unknown)
             else self.code.may_hold(base)
             for base in bases

@@ -33,6 +33,7 @@ def right_value(name):
         ("library", "master-system", ("-DVISIBLE_SELECTORS",)),
         ("library", "8051", ("-DBY_FLAGS", CODESEG, "--model-large")),
         ("nonbanked", "gameboy", ()),
+        ("cartridge_ram", "master-system", ()),
         ("by_hand", "gameboy", ("-DTIMER=tick",)),
         ("by_hand", "8051", ("-DTIMER=tick",)),
         ("interrupts", "gameboy", ("-DTIMER=tick",)),

@@ -70,9 +70,11 @@ class _Router:
         for node in function.nodes:
             is_copy = node.op is Op.ASSIGN and node.type.shape is Shape.RECORD
             source = node.operands[1] if is_copy and node.operands[1].op is Op.LOAD else None
-            routed = self._routed.get(node) or (source and self._routed.get(source))
-            if not routed or node in copied:
+            parts = [self._routed[each] for each in (node, source) if each and each in self._routed]
+            if not parts or node in copied:
                 continue
+            restores = dict.fromkeys(restore for part in parts for restore in part.restores)
+            routed = parts[0]._replace(restores=tuple(restores))
             if source:
                 copied.add(source)
                 action = self._copy(node, source)
