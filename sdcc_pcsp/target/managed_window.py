@@ -154,6 +154,14 @@ class ManagedWindow:
             return True
         return symbol.type.const or symbol.type.memory == "__code" or bool(symbol.type.space)
 
+    def is_unmapped_register(self, node: Expr) -> bool:
+        """Whether a node accesses a register that may be paged, and that no model knows of."""
+        symbol = root_of(node.operands[0]).symbol if node.op in ACCESSES else None
+        if self.holds_memory or symbol is None or not _is_sfr(symbol) or self.place(node):
+            return False
+        is_known = self.unlocks(node) or self.device.register_effect(node.operands[0])
+        return not (is_known or self._is_on_every_page(symbol))
+
     def may_be_linked_in(self, node: Expr) -> bool:
         """Whether a node accesses a variable that flags of the link alone may put in the window."""
         symbol = root_of(node.operands[0]).symbol if node.op in ACCESSES else None

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from sdcc_pcsp.analysis import dataflow
+from sdcc_pcsp.analysis.second_returns import returns_twice
 from sdcc_pcsp.emit.c.declarations import Declarations
 from sdcc_pcsp.emit.c.functions import FunctionWriter
 from sdcc_pcsp.emit.c.guards import split_return
@@ -55,6 +56,8 @@ class ManagedWriter(FunctionWriter):
         self._function, self._numbers, self._managed = function, numbers, managed
         self._write, self._read_bank = managed.spelling(function.flow.function)
         self._unsigned = "unsigned char" if managed.window.mask <= 0xFF else "unsigned int"
+        if returns_twice(function.flow.function):  # `longjmp` does not bring registers back
+            self._unsigned = f"volatile {self._unsigned}"
         self._locals: dict[str, str] = {}  # each declaration, by its name
         runs = [requirement.run for requirement in function.requirements if requirement]
         accesses = [node for run in runs for node in run.dependent if node.op in ACCESSES]

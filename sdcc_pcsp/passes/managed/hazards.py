@@ -54,6 +54,7 @@ def review(states: BankStates, entries: Entries) -> list[Notice]:
             notices += _addresses_taken(flow, managed)
         if not managed.read:
             notices += _unreadable(flow, states, entries)
+    notices += _paged_selectors(managed)
     return [*notices, *_addresses_stored(entries, managed), *_initial_values(managed)]
 
 
@@ -155,6 +156,19 @@ def _interrupted(node: Expr, flow: FunctionStates, managed: ManagedWindow) -> No
         f" interrupt code that has been given another {managed.cell.noun}"
     )
     return None if managed.restored_by_hardware else _warning(message, node.first, managed)
+
+
+def _paged_selectors(managed: ManagedWindow) -> Iterator[Notice]:
+    """The selects of named spaces are placed after ours, so they may run under any page."""
+    unit = managed.unit
+    bodies = filter(None, (unit.functions.get(space.selector) for space in unit.spaces.values()))
+    for function in call_graph(unit, unit.callee).reached(*bodies) if unit.spaces else ():
+        if node := next(filter(managed.is_unmapped_register, function.nodes), None):
+            message = (
+                f"a selector may run under any {managed.cell.noun}, and the model does not say"
+                f" which shows '{unit.quote(node.operands[0])}'; list it under `visible`"
+            )
+            yield _warning(message, node.first, managed)
 
 
 def _addresses_taken(flow: FunctionStates, managed: ManagedWindow) -> Iterator[Notice]:

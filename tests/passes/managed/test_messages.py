@@ -94,6 +94,18 @@ def test_warnings(device, code, words):
     assert words in message
 
 
+@pytest.mark.parametrize(("register", "is_said"), [("LATCH", True), ("P1", False)])
+def test_a_selector_that_uses_a_register_of_no_known_page(register, is_said):
+    code = f"__sfr __at(0xc9) LATCH; static void s(void) {{ {register} = 1; }} __addressmod s ram;"
+    code += " ram __xdata byte log; void f(void) { log = TMR3L; }"
+    assert any("a selector may run under any page" in m for _, m in warnings(code)) == is_said
+
+
+def test_the_saved_bank_outlives_a_longjmp():
+    code = "int setjmp(char *); char b[9]; void f(void) { A1 = 0; if (setjmp(b)) A1 = 1; }"
+    assert "volatileunsignedcharentered" in managed(code, "z80")
+
+
 def test_a_table_that_only_hand_selecting_code_uses_draws_no_warning():
     code = "static volatile byte *const t[] = {&A1}; byte f(void) { MAPPER = 1; return *t[0]; }"
     assert not warnings(code, "z80")
