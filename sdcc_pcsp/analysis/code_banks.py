@@ -64,6 +64,10 @@ class CodeBanks:
             return False
         return not self.segments.code or bool(self.segments.of_function(function))
 
+    def has_code_in(self, window: str) -> bool:
+        """Of a resident window. With only its constants there, a file is called under any bank."""
+        return self.constants != self.resident[window] or self.segments.code in self.areas.values()
+
     def may_return_into(self, window: str, function: Function) -> bool:
         """Whether code in the window may call it unseen, and has no way to bring itself back.
 

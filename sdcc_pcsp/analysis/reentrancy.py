@@ -1,6 +1,7 @@
 """Whether we could declare a function `__reentrant`, to keep our locals out of static memory."""
 
-from sdcc_pcsp.frontend.tree import Function, Op, Storage, Unit
+from sdcc_pcsp.frontend.lvalues import root_of
+from sdcc_pcsp.frontend.tree import Function, Op, Storage, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape, size_of
 from sdcc_pcsp.target.ports import Target
 
@@ -24,6 +25,11 @@ def obstacle_to_reentrancy(function: Function, unit: Unit, target: Target) -> st
     named = [*own, *(each.symbol for each in function.declarators if not each.defines)]
     if placed := next((each for each in named if each.type.memory or each.absolute), None):
         return f"'{placed.name}' has a memory of its own"
+    # Its address may become an `__xdata` pointer, which the stack is out of reach of.
+    is_external = target.family == "mcs51" and target.default_memory != "__data"
+    pointed_to = _pointed_to(function) if is_external else set()
+    if exposed := next((each for each in own if each in pointed_to), None):
+        return f"a pointer may lead to '{exposed.name}'"
     assembly = (unit.tokens.spell(n.first, n.last) for n in function.nodes if n.op is Op.ASSEMBLY)
     if any(f"_{function.name}_{each.name}_" in text for text in assembly for each in own):
         return "its assembly names its variables"
@@ -33,6 +39,13 @@ def obstacle_to_reentrancy(function: Function, unit: Unit, target: Target) -> st
     if None in sizes or sum(filter(None, sizes)) > _MOST_BYTES:
         return "its variables may not fit on the stack"
     return ""
+
+
+def _pointed_to(function: Function) -> set[Symbol | None]:
+    """The variables whose address it uses for more than a subscript."""
+    indexed = {node.operands[0] for node in function.nodes if node.op is Op.DEREF}
+    taken = (node for node in function.nodes if node.op is Op.ADDRESS and node not in indexed)
+    return {root_of(node.operands[0]).symbol for node in taken}
 
 
 def _is_called_alike(function: Function, target: Target) -> bool:

@@ -1,7 +1,8 @@
 """Static functions of ours, each defined just before the first function that calls it.
 
 They are reentrant, so that they take no static RAM and an interrupt handler may share them. On
-mcs51 they use their caller's register bank.
+mcs51 they use their caller's register bank, unless that is a handler: it saves the registers that
+selectors use only if it calls a function of that bank itself.
 """
 
 import re
@@ -33,7 +34,8 @@ class Routines:
         like_z80 = self._target.family in ("z80", "sm83")
         is_near = self._is_near or (like_z80 and caller.symbol.has("__nonbanked"))
         attributes = " __reentrant" * (not like_z80) + " __nonbanked" * is_near
-        attributes += "".join(f" {a}" for a in caller.symbol.type.attributes if "__using" in a)
+        if not caller.symbol.has("__interrupt"):
+            attributes += "".join(f" {a}" for a in caller.symbol.type.attributes if "__using" in a)
         text = re.sub(r"(?<!\w)\$", "__pcsp_", f"{typedef}static {head}{attributes} {{ {body} }} ")
         if not is_shared or text not in self._shared:
             self._shared[text] = f"{self._prefix}{len(self.names)}"

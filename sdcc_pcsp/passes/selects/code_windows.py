@@ -128,7 +128,8 @@ class _Planner:
 
     def _foreign(self, function: Function) -> Iterator[tuple[Expr, Bank]]:
         """The nodes whose select would switch out what the function or its caller runs from."""
-        own = self._code.resident[self._window] if self._events.runs_in_window(function) else None
+        is_there = self._events.runs_in_window(function) and self._code.has_code_in(self._window)
+        own = self._code.resident[self._window] if is_there else None
         for node in () if self._code.is_selecting(function) else function.nodes:
             for bank in self._accesses.needs(node):
                 if bank in self._code.banks and bank.window == self._window and bank != own:

@@ -6,9 +6,10 @@ from sdcc_pcsp.analysis import library
 from sdcc_pcsp.analysis.accesses import Accesses
 from sdcc_pcsp.analysis.pointees import Provenance
 from sdcc_pcsp.errors import Notice
-from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op, Storage, Unit
+from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Op, Storage, Symbol, Unit
 from sdcc_pcsp.frontend.types import Shape
 from sdcc_pcsp.passes.selects.restoring import Restorer, Restores
+from sdcc_pcsp.passes.selects.selectors import study_selectors
 from sdcc_pcsp.target.ports import Target
 from sdcc_pcsp.target.windows import Bank
 
@@ -101,6 +102,49 @@ def review(accesses: Accesses, target: Target) -> Iterator[Notice]:
     yield from _check_callback_results(accesses)
     yield from _check_library_names(accesses)
     yield from _check_constants(accesses.unit, target)
+    yield from _check_register_banks(accesses)
+    yield from _check_covered_windows(accesses)
+
+
+def _check_register_banks(accesses: Accesses) -> Iterator[Notice]:
+    """An mcs51 handler saves the register banks of its own callees, and not those of theirs."""
+    unit = accesses.unit
+    for function in unit.functions.values():
+        symbol, own = function.symbol, _register_bank(function.symbol)
+        if not own or symbol.has("__interrupt") or function.name.startswith("__pcsp_"):
+            continue
+        selectors = study_selectors(unit, accesses.spaces)
+        reached = (f for f in accesses.graph.reached(function) if _register_bank(f.symbol) == own)
+        needed = {b.selector for f in reached for node in f.nodes for b in accesses.needs(node)}
+        declared = (unit.lookup(name) for name in sorted(needed) if not selectors[name].stores)
+        if other := next((s for s in declared if s and _register_bank(s) != own), None):
+            message = (
+                f"{function.name}() uses register bank {own} and has to call {other.name}(), whose"
+                " registers its handler does not save; take __using off it"
+            )
+            yield Notice("warning", message, unit.tokens.location(symbol.token))
+
+
+def _register_bank(function: Symbol) -> str:
+    """As written after `__using`; empty for bank 0."""
+    written = (each for each in function.type.attributes if each.startswith("__using"))
+    return next(written, "").removeprefix("__using").strip("() ").lstrip("0")
+
+
+def _check_covered_windows(accesses: Accesses) -> Iterator[Notice]:
+    """Cartridge RAM lies over a window of ROM until a store to its own register takes it away."""
+    unit, evidence = accesses.unit, accesses.spaces.evidence
+    covers = {cell for each in evidence.values() if each.is_sure for cell in each.cells}
+    for selector, own in evidence.items():
+        shown = {cell.window.name for cell in own.cells}
+        for cover in covers.difference(own.changed):
+            if own.is_whole and cover.window.overlaps in shown:
+                message = (
+                    f"{selector}() does not switch off window '{cover.window.name}', which other"
+                    f" selectors put over its bank; have it clear {cover.window.registers[0]}"
+                )
+                token = unit.functions[selector].symbol.token
+                yield Notice("warning", message, unit.tokens.location(token))
 
 
 def _check_library_names(accesses: Accesses) -> Iterator[Notice]:

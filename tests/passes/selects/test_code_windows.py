@@ -24,6 +24,7 @@ SEGA = (
     " void ram1(void) { SRAM_bank_to_be_mapped_on_slot2 = 12; } __addressmod ram1 DATA_1;"
     " extern BANK3 const char table[9]; extern DATA_1 char saved[9]; "
 )
+SEGA_UNCOVERING = SEGA.replace("= 3;", "= 3; SRAM_bank_to_be_mapped_on_slot2 = 0;")
 SILABS = (
     "__sfr __at(0xb1) PSBANK; __sfr __at(0x84) SFRPAGE; char x; void map3(void) __nonbanked;"
     " __addressmod map3 const BANK3; extern BANK3 const __code char table[9]; "
@@ -417,6 +418,39 @@ def test_a_routine_uses_the_register_bank_of_its_caller():
     assert written(code, SILABS, "-mmcs51 --codeseg BANK2").count("__using(1)") == 2
 
 
+def test_a_routine_leaves_a_handler_to_save_the_registers_of_selectors():
+    opening = f"{SILABS} extern BANK3 const __code struct big {{ char a[12]; }} big;"
+    code = "struct big d; void f(void) __interrupt(1) __using(1) { d = big; }"
+    text = written(code, opening, "-mmcs51 --codeseg BANK2")
+    assert ("common0" in text, text.count("__using(1)")) == (True, 1)
+
+
+def test_a_function_with_its_own_register_bank_cannot_call_selectors():
+    code = "void f(void) __using(1) { x = table[x]; }"
+    [notice] = translate(code, SILABS, "-mmcs51").notices
+    assert "f() uses register bank 1 and has to call map3()" in notice.message
+
+
+@pytest.mark.parametrize(
+    ("use", "moves"), [("g((__xdata char *)own)", False), ("x = own[x]", True)]
+)
+def test_a_local_that_is_pointed_to_stays_in_external_memory(use, moves):
+    code = "static void g(__xdata char *p) { *p = 1; }"
+    code += f" void f(void) {{ char own[4]; own[x] = table[x]; {use}; }}"
+    assert ("f(void)__reentrant" in written(code, SILABS, "-mmcs51 --model-large")) == moves
+
+
+def test_common_code_whose_constants_are_banked_puts_its_callers_bank_back():
+    code = "char f(char i) { return table[i]; }"
+    assert selecting(code, flags="-msm83 --constseg CODE_3") == {"common"}
+
+
+@pytest.mark.parametrize(("opening", "is_said"), [(SEGA, True), (SEGA_UNCOVERING, False)])
+def test_a_selector_of_slot_2_has_to_switch_cartridge_ram_off(opening, is_said):
+    notices = translate("void main(void) { x = table[saved[0]]; }", opening, "-mz80").notices
+    assert any("map3() does not switch off" in each.message for each in notices) == is_said
+
+
 def test_a_saved_code_bank_goes_on_the_stack():
     assert "voidf(void)__reentrant{" in written("void f(void) { x = table[x]; }", SILABS, "-mmcs51")
 
@@ -437,7 +471,12 @@ HANDLER = "void on(void) __interrupt(1) { %s; }"
     [
         (HANDLER % "x = table[x]", GBDK, "-msm83", "_current_bank=saved0,"),
         (INSTALLED % "x = table[x]", GBDK, "-msm83", "_current_bank=saved0,"),
-        (INSTALLED % "saved[x]++", SEGA, "-mz80", "SRAM_bank_to_be_mapped_on_slot2=saved0;"),
+        (
+            INSTALLED % "saved[x]++",
+            SEGA_UNCOVERING,
+            "-mz80",
+            "SRAM_bank_to_be_mapped_on_slot2=saved0;",
+        ),
         (HANDLER % "x = table[x]", SILABS, "-mmcs51", "PSBANK=saved0;"),
         (HANDLER % "return (void)(x = table[x])", SILABS, "-mmcs51", ");PSBANK=saved0;return;"),
     ],
@@ -466,7 +505,7 @@ def test_a_routine_takes_a_dereferenced_function_as_a_pointer():
 
 
 def test_a_pointer_in_cartridge_ram_gets_the_bank_that_it_is_seen_to_lead_into():
-    opening = SEGA + "void ram0(void); __addressmod ram0 DATA_0; "
+    opening = SEGA_UNCOVERING + "void ram0(void); __addressmod ram0 DATA_0; "
     code = "char *DATA_0 p; void f(void) { p = saved; x = *p; }"
     assert not notices(code, opening, "-mz80")
 
