@@ -18,8 +18,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from sdcc_pcsp.driver.arguments import SOURCE, CommandLine, parse_command_line, split_suffix
 from sdcc_pcsp.driver.process import Finished, capture
 from sdcc_pcsp.driver.toolchain import Toolchain
+from sdcc_pcsp.emit.asm.conditions import keeping_operands, may_lose_operands
 from sdcc_pcsp.emit.asm.debug import finish_debug_records, rename_dwarf_unit
-from sdcc_pcsp.emit.asm.faults import keeping_operands, suspicion
+from sdcc_pcsp.emit.asm.faults import suspicion
 from sdcc_pcsp.emit.asm.finishing import finish_assembly, prepare_code
 from sdcc_pcsp.emit.asm.inline import mark_inline_assembly, without_marks
 from sdcc_pcsp.emit.handoff import Handoff
@@ -154,25 +155,33 @@ def _compile_soundly(
     finish: Callable[[Compiled], Compiled],
 ) -> Compiled:
     """Where SDCC is visibly at fault, have it take another way. Returns the best of the tries."""
-    first = compile_text(toolchain, line, source, text)
+    first = _compile_mended(toolchain, line, source, text)
     if first.run.status and b"genconstprop" in first.run.stderr:  # an internal error of that pass
         line = parse_command_line([*line.without(()), "--nogenconstprop"])
-        first = compile_text(toolchain, line, source, text)
+        first = _compile_mended(toolchain, line, source, text)
     if first.run.status:
         return first
     others = (parse_command_line([*line.without(()), *way.split()]) for way in _OTHER_WAYS)
     flawed = []
-    for attempt in chain([first], (compile_text(toolchain, o, source, text) for o in others)):
+    for attempt in chain([first], (_compile_mended(toolchain, o, source, text) for o in others)):
         if attempt.run.status:
             continue
-        mended = keeping_operands(attempt.assembly)
-        finished = finish(attempt._replace(assembly=mended))
-        if problem := suspicion(mended):
+        finished = finish(attempt)
+        if problem := suspicion(attempt.assembly):
             finished = finished._replace(notices=(Notice("warning", problem, Location(source)),))
         elif not finished.is_rejected:
             return finished
         flawed.append(finished)
     return min(flawed, key=lambda each: each.is_rejected)
+
+
+def _compile_mended(toolchain: Toolchain, line: CommandLine, source: str, text: str) -> Compiled:
+    compiled = compile_text(toolchain, line, source, text)
+    if not may_lose_operands(compiled.assembly):
+        return compiled
+    verbose = parse_command_line([*line.without(()), "--fverbose-asm"])
+    compiled = compile_text(toolchain, verbose, source, text)
+    return compiled._replace(assembly=keeping_operands(compiled.assembly))
 
 
 def compile_text(toolchain: Toolchain, line: CommandLine, source: str, text: str) -> Compiled:

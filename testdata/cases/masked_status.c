@@ -4,6 +4,9 @@
 B0 FAR volatile uint16_t pending;
 B1 FAR volatile uint16_t forced;
 
+uint8_t is_high(uint8_t bits) { if (((uint16_t)bits << 8) & pending) return 1; return 0; }
+uint8_t is_low(uint8_t bits) { if (bits & pending) return 1; return 0; }
+
 uint16_t run(void)
 {
     uint16_t served = 0;
@@ -14,6 +17,7 @@ uint16_t run(void)
             served += 3;
         if (~pending & 0x102)
             served += 16;
+        served += is_high(i) * 1000 + is_low(i) * 256;
     }
     return served;
 }

@@ -1,21 +1,16 @@
-"""Spots faults of SDCC's code generators, which rewriting can bring on.
+"""Spots faults of SDCC's code generator for z80, which rewriting can bring on.
 
     push hl
-    pop  iy              z80: a value goes into IY,
+    pop  iy              a value goes into IY,
     ld   iy, #_global    and is lost before it is used, as IY is borrowed to reach a variable
 
-    clra                 hc08: A is cleared for the result of a 16-bit `&` or `|` in a condition,
-    psha
-    and  #0x04           though it held a byte of the operand. This one we can mend
-    ora  1,s
-
-    ld   hl, #_global    z80: HL is borrowed to reach a variable,
+    ld   hl, #_global    HL is borrowed to reach a variable,
     add  a, (hl)
     ld   a, h            though it held the high byte of the other operand
     inc  hl
     adc  a, (hl)
 
-    adc  a, #0x00        z80: the high byte of an address is stored first,
+    adc  a, #0x00        the high byte of an address is stored first,
     ld   (hl), a
     inc  hl
     ld   (hl), b         and the low byte after it
@@ -32,14 +27,6 @@ _FILLS = r"add iy,(bc|de|iy)|ld iy,\(.*"
 _MOVES = r"push (bc|de|hl)"
 _BORROWS = r"ld iy,#\(?_"
 _LEAVES = ("j", "call", "ret", "djnz", "rst")
-_GATHERS = r"(?:and|ora) .*\nora 1,s\nsta 1,s\n"
-# For an operand in XA, and for one in AX: which of the instructions to keep, in which order.
-_MENDS = {
-    rf"clra\npsha\n{_GATHERS}txa\n{_GATHERS}pula": (1, 2, 4, 5, 6, 7, 8, 9),
-    rf"clra\npsha\ntxa\n{_GATHERS}{_GATHERS}pula": (1, 6, 5, 2, 3, 7, 8, 9),
-}
-_MENDED_LENGTH = 10
-_CLEARS = rf"^clra\npsha\n(?:txa\n{_GATHERS})?{_GATHERS}"
 _BORROWS_HL = (
     r"^ld hl, ?#\(?_.*\n\w+ a, ?\(hl\)\n(?:ld [bcde], ?a\n)?ld a, ?[hl]\ninc hl\n\w+ a, ?\(hl\)$"
 )
@@ -57,33 +44,7 @@ def suspicion(assembly: str) -> str | None:
         return f"SDCC seems to overwrite an operand in HL in {name}(); copy the other to a local"
     if name := swaps_bytes(assembly):
         return f"SDCC seems to swap an address's bytes in {name}(); use a volatile local for it"
-    if name := clears_operand(assembly):
-        return (
-            f"SDCC seems to lose a byte of a 16-bit & or | in a condition in {name}(); "
-            "test each byte on its own, through uint8_t"
-        )
     return None
-
-
-def keeping_operands(assembly: str) -> str:
-    """The code, with the conditions that clear a byte of their operand mended."""
-    if "clra" not in assembly:
-        return assembly
-    lines = assembly.split("\n")
-    numbers = [number for number, line in enumerate(lines) if code_of(line).strip()]
-    code = [" ".join(code_of(lines[number]).split()) for number in numbers]
-    for start in reversed([at for at, text in enumerate(code) if text == "clra"]):
-        span = slice(start, start + _MENDED_LENGTH)
-        for pattern, order in _MENDS.items():
-            if re.fullmatch(pattern, "\n".join(code[span])):
-                own = numbers[span]
-                lines[own[0] : own[-1] + 1] = [lines[own[index]] for index in order]
-    return "\n".join(lines)
-
-
-def clears_operand(assembly: str) -> str | None:
-    """The first function that seems to clear a byte of its operand."""
-    return _first_with(_CLEARS, assembly) if "clra" in assembly else None
 
 
 def loses_hl(assembly: str) -> str | None:
