@@ -57,11 +57,6 @@ class Release(NamedTuple):
         return self._since(4, 2, 3)
 
     @property
-    def loses_byte_casts(self) -> bool:
-        """Whether `wide += (uint8_t)(a - b)` may be worked out as if it had no cast."""
-        return not self._since(4, 2, 11)
-
-    @property
     def extends_bool_fields(self) -> bool:
         """Whether a `_Bool b : 1` that is true may be read as -1."""
         return self.plain_bitfields_signed

@@ -1,9 +1,9 @@
-"""Keeps a cast to a byte that older releases of SDCC would lose.
+"""Keeps a cast to a byte that SDCC would lose.
 
     total += (uint8_t)(now - prev);        total += (uint8_t)(signed char)(now - prev);
 
-They drop a cast to the type that they have already given the arithmetic, and may then widen that
-again. Whether they do depends on how the operands are spelled, which our rewriting changes.
+It drops a cast to the type that it has already given the arithmetic, and may then widen that
+again. Whether it does depends on how the operands are spelled, which our rewriting changes.
 """
 
 from collections.abc import Iterator

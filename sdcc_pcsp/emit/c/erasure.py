@@ -30,7 +30,7 @@ def erase(
     made_const = _made_const(unit, target)
     patches = anchors(unit, target, shadows) + widen_saves(unit)
     patches += guard_calls(unit, target, switching)
-    patches += byte_casts(unit) if target.release.loses_byte_casts else ()
+    patches += byte_casts(unit)
     patches += bool_fields(unit) if target.release.extends_bool_fields else ()
     patches += [Patch(*span, []) for span in unit.space_declarations]
     since = dict(zip(unit.spaces, (span.last for span in unit.space_declarations), strict=True))
