@@ -1,8 +1,8 @@
 /* A 16-bit test of volatile words, in which SDCC for hc08 clears a byte of the operand. */
 #include "board.h"
 
-B0 FAR volatile uint16_t pending;
-B1 FAR volatile uint16_t forced;
+B0 volatile uint16_t pending;
+B1 volatile uint16_t forced;
 
 uint8_t is_high(uint8_t bits) { if (((uint16_t)bits << 8) & pending) return 1; return 0; }
 uint8_t is_low(uint8_t bits) { if (bits & pending) return 1; return 0; }

@@ -138,7 +138,7 @@ def test_no_select_of_a_managed_window_can_be_deleted(port):
 
 
 def test_a_quick_run_on_random_programs_misses_nothing(capsys):
-    main(["-n", "1", "--first", "6", "--ports", "hc08", "--selects", "3"])
+    main(["-n", "1", "--first", "6", "--ports", "hc08", "--selects", "5"])
     rows = [row.split("|")[2:6] for row in capsys.readouterr().out.splitlines()[2:]]
     stopped, missed, _, _ = (sum(map(int, column)) for column in zip(*rows, strict=True))
     assert stopped >= 3 and not missed
