@@ -18,11 +18,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from sdcc_pcsp.driver.arguments import SOURCE, CommandLine, parse_command_line, split_suffix
 from sdcc_pcsp.driver.process import Finished, capture
 from sdcc_pcsp.driver.toolchain import Toolchain
-from sdcc_pcsp.emit.asm.conditions import keeping_operands, may_lose_operands
+from sdcc_pcsp.emit.asm.conditions import AS_GENERATED, keeping_operands, may_lose_operands
 from sdcc_pcsp.emit.asm.debug import finish_debug_records, rename_dwarf_unit
 from sdcc_pcsp.emit.asm.faults import suspicion
 from sdcc_pcsp.emit.asm.finishing import finish_assembly, prepare_code
 from sdcc_pcsp.emit.asm.inline import mark_inline_assembly, without_marks
+from sdcc_pcsp.emit.asm.shifts import keeping_signed_bytes
 from sdcc_pcsp.emit.handoff import Handoff
 from sdcc_pcsp.errors import Location, Notice, PcspError, SourceError
 from sdcc_pcsp.target.assemblers import syntax_for
@@ -178,10 +179,11 @@ def _compile_soundly(
 def _compile_mended(toolchain: Toolchain, line: CommandLine, source: str, text: str) -> Compiled:
     compiled = compile_text(toolchain, line, source, text)
     if not may_lose_operands(compiled.assembly):
-        return compiled
-    verbose = parse_command_line([*line.without(()), "--fverbose-asm"])
-    compiled = compile_text(toolchain, verbose, source, text)
-    return compiled._replace(assembly=keeping_operands(compiled.assembly))
+        return compiled._replace(assembly=keeping_signed_bytes(compiled.assembly))
+    verbatim = parse_command_line([*line.without(("--peep-file",)), *AS_GENERATED])
+    raw = compile_text(toolchain, verbatim, source, text)
+    mended = keeping_operands(raw.assembly)
+    return compiled if mended == raw.assembly else raw._replace(assembly=mended)
 
 
 def compile_text(toolchain: Toolchain, line: CommandLine, source: str, text: str) -> Compiled:

@@ -8,13 +8,16 @@
     sta  1,s
 
 The same instructions are right if the `clra` belongs to the operand, as in `(x << 8) & mask`. Only
-the comments of --fverbose-asm tell, so nothing is mended without them.
+the comments of --fverbose-asm tell. And a peephole rule may drop the load of an A that is about to
+be cleared. So it is the code of a run with `AS_GENERATED` that is mended.
 """
 
 import re
 from bisect import bisect
 
 from sdcc_pcsp.emit.asm.lines import code_of
+
+AS_GENERATED = ("--fverbose-asm", "--no-peep")
 
 _MARK = r";\s+gen(?:And|Or)\s*"
 _CLEARS = r"(?:clra|txa|inca|deca)\npsha\n"
@@ -29,15 +32,14 @@ _LONGEST = 9
 
 
 def may_lose_operands(assembly: str) -> bool:
-    if "\tbit\t" not in assembly and "\tora\t" not in assembly:
+    if "\ttxa" not in assembly and "\tpsha" not in assembly:
         return False
     code = "".join(text for _, text in _instructions(assembly.split("\n")))
     return any(re.search(f"^{pattern}", code, re.M) for pattern in _MENDS)
 
 
-def keeping_operands(verbose: str) -> str:
-    """The assembly that --fverbose-asm gave, mended."""
-    lines = verbose.split("\n")
+def keeping_operands(assembly: str) -> str:
+    lines = assembly.split("\n")
     code = _instructions(lines)
     for mark in reversed([n for n, line in enumerate(lines) if re.fullmatch(_MARK, line)]):
         first = bisect(code, (mark, ""))
