@@ -13,6 +13,7 @@ from sdcc_pcsp.analysis.saved_banks import copies_in, find_restores
 from sdcc_pcsp.frontend.tree import Expr, Function
 from sdcc_pcsp.ir.operations import EdgeKind
 from sdcc_pcsp.passes.managed.bank_state import (
+    CHOSEN,
     ENTRY,
     LOST,
     BankStates,
@@ -89,7 +90,7 @@ class Entries:
         return after if all(changer in node.walk() for changer in changers) else state | after
 
     def _find_by_hand(self) -> set[FunctionStates]:
-        """A helper selects for its caller: it leaves another bank, and uses none itself."""
+        """A helper selects for its caller: it leaves a computed bank, or one it does not use."""
         flows, unit = self._states.of, self._managed.unit
         found = {flow for flow in flows.values() if flow.hand.any_select or flow.hand.selects}
 
@@ -99,7 +100,7 @@ class Entries:
                 outer in found
                 or inner not in found
                 or inner.leaves == ENTRY
-                or any(self.paged(inner))
+                or (any(self.paged(inner)) and not inner.leaves & CHOSEN)
                 or self._puts_back(callee)
             ):
                 return False
@@ -118,11 +119,16 @@ class Entries:
         return found
 
     def _puts_back(self, function: Function) -> bool:
-        """Whether it saves the bank and restores it, in ways that we may not be able to follow."""
+        """Whether it saves the bank and ends by restoring it, in ways that we may not follow."""
         managed = self._managed
         saves = [each for each in copies_in(function) if managed.is_register(each[1].operands[0])]
         restores = find_restores(managed.unit, saves, set()) if saves else set()
-        return not restores.isdisjoint(function.nodes)
+        stores = sorted(filter(managed.may_select, function.nodes), key=lambda node: node.last)
+        if not stores or stores[-1] not in restores:
+            return False
+        # A lone store, as in `REG = REG & 0xfc | n`, has no select to undo.
+        undoes = len(stores) > 1 or any(call.last < stores[-1].first for call in function.calls)
+        return undoes and any(each.expr is stores[-1] for each in function.body.body)
 
     def _find_borrowers(self) -> None:
         self.arrivals = self._find_arrivals()

@@ -120,6 +120,20 @@ def test_a_callee_that_does_not_select_for_its_caller(callee):
     assert "MAPPER=1;A1=1;" in managed(callee + function("A1 = 1; g();"), "z80")
 
 
+@pytest.mark.parametrize(
+    "body",
+    [
+        "MAPPER = MAPPER & 0xfc | n;",
+        "static byte other; byte s = MAPPER; MAPPER = other; other = s;",
+        "byte s = MAPPER; MAPPER = n; if (probe()) MAPPER = s;",
+        "MAPPER = n; A1 = 0;",
+    ],
+)
+def test_a_callee_that_may_leave_a_computed_bank_selects_for_its_caller(body):
+    code = f"static void g(byte n) {{ {body} }}" + function("g(x); A1 = 1;")
+    assert managed(code, "z80").endswith("{g(x);A1=1;}")
+
+
 def test_selects_stay_behind_a_helper_that_shuts_out_interrupts():
     code = function("lock(); MAPPER = 1; A1 = 1; lock(); MAPPER = 1; A1 = 2;")
     helper = "extern volatile byte IE; static void lock(void) { IE = 0; }"
