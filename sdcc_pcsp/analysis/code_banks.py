@@ -64,8 +64,10 @@ class CodeBanks:
             return False
         return not self.segments.code or bool(self.segments.of_function(function))
 
-    def has_code_in(self, window: str) -> bool:
-        """Of a resident window. With only its constants there, a file is called under any bank."""
+    def is_in(self, window: str, function: Function) -> bool:
+        """Whether its code lies there. With only its constants there, any bank may be in force."""
+        if not self.runs_in(window, function):
+            return False
         return self.constants != self.resident[window] or self.segments.code in self.areas.values()
 
     def may_return_into(self, window: str, function: Function) -> bool:

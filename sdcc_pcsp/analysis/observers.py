@@ -63,8 +63,8 @@ class Shadows:
         getters = {call for call in self.readers if _is_small(call.type)}
         named = {load for load in self.saves if self.is_named(load.operands[0])}
         self.restores = find_restores(unit, saves, getters | named)  # the stores that put it back
-        known = {load for load in self.saves if register_of(load.operands[0]) in self._known}
-        self.sure_restores = exact_restores(unit, known, self.restores)
+        self.sure_saves = {n for n in self.saves if register_of(n.operands[0]) in self._known}
+        self.sure_restores = exact_restores(unit, self.sure_saves, self.restores)
         self.may_restore = set(self.restores)
         if self._guesses and not spaces.knows_all_registers:
             self.may_restore.update(possible_restores(unit, is_any=bool(getters or named)))

@@ -187,7 +187,7 @@ class PointerBanks:
             self._need(function, use.node, bank)
 
     def _need(self, function: Function, node: Expr, bank: Bank) -> None:
-        is_own = bank == self._origins.resident and self.events.runs_in_window(function)
+        is_own = bank == self._origins.resident and self.events.code.is_in(self._window, function)
         if bank.selector and not is_own and node not in self.needs:
             self.needs[node] = bank
             self._changed.add(function)

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 
 from sdcc_pcsp.frontend.lvalues import Register, is_device, register_of, root_of
-from sdcc_pcsp.frontend.tree import Expr, Function, Kind, Op, Symbol, Unit
+from sdcc_pcsp.frontend.tree import STORES, Expr, Function, Kind, Op, Symbol, Unit
 
 Destination = Symbol | Expr | None
 _THROUGH_A_POINTER, _ADDRESS_TAKEN = "through a pointer", "address taken"
@@ -116,6 +116,10 @@ def exact_restores(unit: Unit, saves: set[Expr], restores: set[Expr]) -> set[Exp
             parameters = body.parameters if (body := unit.callee(call)) else ()
             for parameter, argument in zip(parameters, call.operands[1:], strict=False):
                 values[parameter].append(argument)
+    updates = (node for node in unit.nodes() if node.op in STORES and node.text != "=")
+    changed = {_written(node.operands[0])[0] for node in updates} if restores else set()
+    defined = (each for statement in unit.statics for each in statement.declarators)
+    preset = {d.symbol for d in defined if d.init and any(n.value for n in d.init.walk())}
 
     def is_copy(value: Expr, seen: frozenset[Hashable]) -> bool:
         if value.op in (Op.CAST, Op.COMMA) or (value.op is Op.ASSIGN and value.text == "="):
@@ -123,6 +127,8 @@ def exact_restores(unit: Unit, saves: set[Expr], restores: set[Expr]) -> set[Exp
         if value in saves:
             return bool(seen)  # a shadow that goes straight to its register may just have been set
         key = _read(value.operands[0])[0] if value.op is Op.LOAD else value.callee
+        if key in changed or (value.op is Op.LOAD and root_of(value.operands[0]).symbol in preset):
+            return False
         if key in seen or key not in values:
             return key in seen
         return all(is_copy(each, seen | {key}) for each in values[key])

@@ -167,10 +167,11 @@ class WindowEvents:
         return found
 
     def _left_by(self, body: Function, events: Events) -> Events:
-        """A function that reads the bank and passes that to a call is taken to put it back."""
-        if body not in self._savers:
+        """A function that reads the bank, and passes that to its last select, puts it back."""
+        if events.isdisjoint(_BY_HAND) or not self._passes_last(body, self.shadows.saves):
             return events
-        return frozenset(UNSEEN if event in _BY_HAND else event for event in events)
+        is_sure = self._passes_last(body, self.shadows.sure_saves)
+        return (events - _BY_HAND if is_sure else events) | {UNSEEN}
 
     def _body(self, symbol: Symbol) -> Function | None:
         is_plain = is_direct(symbol, self.target) and symbol.name not in self.spaces.by_selector
@@ -183,16 +184,15 @@ class WindowEvents:
         found = possible_selects(self.unit, self.spaces, self.target) - self.shadows.restores
         return {node for node in found if not self.selects_by_hand(node)}
 
-    @cached_property
-    def _savers(self) -> set[Function]:
-        def passes_a_save(function: Function) -> bool:
-            saves = self.shadows.saves
-            held = {
-                own for own, value in function.assignments() if not saves.isdisjoint(value.walk())
-            }
-            return any(node.symbol in held for call in function.calls for node in call.walk())
+    def _passes_last(self, function: Function, saves: set[Expr]) -> bool:
+        def selects(node: Expr) -> bool:
+            reached = self.graph.reached(*self._bodies.get(node, ()))
+            return any(map(self.selects_by_hand, [node, *(n for f in reached for n in f.nodes)]))
 
-        return set(filter(passes_a_save, self.unit.functions.values()))
+        held = {own for own, value in function.assignments() if not saves.isdisjoint(value.walk())}
+        selecting = filter(selects, function.nodes if held else ())
+        last = max(selecting, key=lambda node: node.last, default=None)
+        return bool(last and last.op is Op.CALL and any(n.symbol in held for n in last.walk()))
 
     @cached_property
     def _bodies(self) -> dict[Expr, list[Function]]:

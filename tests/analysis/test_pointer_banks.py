@@ -220,6 +220,28 @@ def test_a_copy_selects_in_each_window_that_its_pointer_may_lead_into(copy, tmp_
     assert set(selected(code, models=windows).split()) == {"b0", "b1", "b2"}
 
 
+@pytest.mark.parametrize(
+    ("between", "is_select"),
+    [
+        ("char b = REG; REG = 3; REG = b;", False),
+        ("char b = REG; b ^= 1; REG = b;", True),
+        ("static char other = 1; char b = REG; REG = other; other = b;", True),
+        ("visit();", False),
+        ("push();", True),
+        ("choose();", True),
+    ],
+)
+def test_only_an_unchanged_copy_puts_the_bank_back(between, is_select, tmp_path):
+    models = model(tmp_path, 'name = "ram"\nspaces = ["b*"]\nregisters = ["REG"]')
+    code = f"""extern volatile char REG; char wanted; void keep(char);
+    static void use(char n) {{ REG = n; }}
+    static void visit(void) {{ char b = REG; use(3); use(b); }}
+    static void push(void) {{ char b = REG; keep(b); use(3); }}
+    static void choose(void) {{ char b = wanted; use(b); }}
+    void f(void) {{ char *p = (char *)a0; x1 = 1; {between} c = *p; }}"""
+    assert ("b0" in selected(code, models=models)) != is_select
+
+
 def test_an_earlier_select_by_hand_cannot_serve_both_sides_of_a_copy():
     code = "void *memcpy(void *, const void *, unsigned); void f(void) { s0(); memcpy(a0, a1, 4); }"
     assert set(selected(code).split()) == {"b0", "b1"}

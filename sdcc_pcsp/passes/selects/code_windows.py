@@ -128,7 +128,7 @@ class _Planner:
 
     def _foreign(self, function: Function) -> Iterator[tuple[Expr, Bank]]:
         """The nodes whose select would switch out what the function or its caller runs from."""
-        is_there = self._events.runs_in_window(function) and self._code.has_code_in(self._window)
+        is_there = self._code.is_in(self._window, function)
         own = self._code.resident[self._window] if is_there else None
         for node in () if self._code.is_selecting(function) else function.nodes:
             for bank in self._accesses.needs(node):

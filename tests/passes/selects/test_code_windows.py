@@ -440,8 +440,9 @@ def test_a_local_that_is_pointed_to_stays_in_external_memory(use, moves):
     assert ("f(void)__reentrant" in written(code, SILABS, "-mmcs51 --model-large")) == moves
 
 
-def test_common_code_whose_constants_are_banked_puts_its_callers_bank_back():
-    code = "char f(char i) { return table[i]; }"
+@pytest.mark.parametrize("name", ["table", "p"])
+def test_common_code_whose_constants_are_banked_puts_its_callers_bank_back(name):
+    code = f"char f(char i) {{ const char *p = table; return {name}[i]; }}"
     assert selecting(code, flags="-msm83 --constseg CODE_3") == {"common"}
 
 
