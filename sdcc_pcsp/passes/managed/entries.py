@@ -10,7 +10,7 @@ from collections.abc import Container, Iterable, Iterator
 from sdcc_pcsp.analysis import dataflow
 from sdcc_pcsp.analysis.call_graph import CallGraph, call_graph
 from sdcc_pcsp.analysis.saved_banks import copies_in, find_restores
-from sdcc_pcsp.frontend.tree import Expr, Function
+from sdcc_pcsp.frontend.tree import Expr, Function, Op
 from sdcc_pcsp.ir.operations import EdgeKind
 from sdcc_pcsp.passes.managed.bank_state import (
     CHOSEN,
@@ -122,13 +122,23 @@ class Entries:
         """Whether it saves the bank and ends by restoring it, in ways that we may not follow."""
         managed = self._managed
         saves = [each for each in copies_in(function) if managed.is_register(each[1].operands[0])]
-        restores = find_restores(managed.unit, saves, set()) if saves else set()
-        stores = sorted(filter(managed.may_select, function.nodes), key=lambda node: node.last)
-        if not stores or stores[-1] not in restores:
+        selects = sorted(filter(self._may_select, function.nodes), key=lambda node: node.last)
+        if not (saves and selects and any(s.expr is selects[-1] for s in function.body.body)):
             return False
+        last = selects[-1]
+        if last.op is Op.CALL:
+            given = (each.bare for each in last.operands[1:])
+            copies = {target for target, _ in saves if target}
+            return any(n.op is Op.LOAD and n.operands[0].symbol in copies for n in given)
         # A lone store, as in `REG = REG & 0xfc | n`, has no select to undo.
-        undoes = len(stores) > 1 or any(call.last < stores[-1].first for call in function.calls)
-        return undoes and any(each.expr is stores[-1] for each in function.body.body)
+        undoes = len(selects) > 1 or any(call.last < last.first for call in function.calls)
+        return undoes and last in find_restores(managed.unit, saves, set())
+
+    def _may_select(self, node: Expr) -> bool:
+        """Whether it is a store to the register, or a call that is seen to leave another bank."""
+        if node.op is Op.CALL:
+            return bool(self._states.left_by(node) & ~(ENTRY | LOST))
+        return self._managed.may_select(node)
 
     def _find_borrowers(self) -> None:
         self.arrivals = self._find_arrivals()

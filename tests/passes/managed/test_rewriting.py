@@ -113,6 +113,8 @@ def test_selects_stay_beside_a_handler_that_leaves_its_bank():
     [
         "static void g(void) { byte s = MAPPER & 3; MAPPER = 3; MAPPER = s; }",
         "static void g(void) { byte s = MAPPER; MAPPER = 3; MAPPER = s; probe(); }",
+        "static void h(byte n) { MAPPER = n; }"
+        " static void g(void) { byte s = MAPPER; h(2); A2 = 1; h(s); }",
         "static void h(byte n) { MAPPER = n; } void (*hook)(byte) = h, (*g)(void);",
     ],
 )
