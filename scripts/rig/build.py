@@ -68,10 +68,7 @@ def with_summary(
     return [*others, f"--pcsp-summary={folder.resolve() / 'summary.json'}"]
 
 
-def _link(
-    port: str, objects: Sequence[Path], flags: tuple[str, ...], image: Path, rom: str = ""
-) -> Path:
-    """`rom` is the bank whose contents the image is to have."""
+def _link(port: str, objects: Sequence[Path], flags: tuple[str, ...], image: Path) -> Path:
     work = image.parent
     for name, content in _compiled_board(flags).items():
         (work / name).write_bytes(content)
@@ -81,7 +78,8 @@ def _link(
     bases = [f"-Wl-b{area}={base:#x}" for area, base in addresses.items() if area in present]
     inputs = ["board.rel", *(rel.name for rel in objects)]
     if PORTS[port].parts_areas:
-        unloaded = (area for area in addresses if area in present and area != rom)
+        # ROM banks stay apart: the linker lays an area out differently when it has contents.
+        unloaded = (area for area in addresses if area in present and not area.startswith("rom"))
         (work / "banks.s").write_text("".join(f"\t.area {area} (NOLOAD)\n" for area in unloaded))
         call(["sdas6808", "-lo", "banks.rel", "banks.s"], work)
         inputs.insert(1, "banks.rel")
@@ -105,7 +103,7 @@ def _rom_images(
     for rom in roms:
         for rel, text in originals.items():
             rel.write_text(without_data(text, set(roms) - {rom}), "latin-1")
-        images.append(_link(port, objects, flags, work / f"{rom}.ihx", rom))
+        images.append(_link(port, objects, flags, work / f"{rom}.ihx"))
     return images
 
 

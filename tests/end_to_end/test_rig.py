@@ -34,11 +34,8 @@ def test_windows_are_independent_and_read_back(port, tmp_path):
 
 
 @pytest.mark.parametrize("port", TARGETS)
-@pytest.mark.parametrize("bank", ["B", "R"])
-def test_banks_share_their_addresses(port, bank, tmp_path):
-    value = " = {1}" * (bank == "R")
-    objects = f"{bank}0 char a[4]{value}; {bank}1 char b[4]{value};"
-    text = f"{objects} uint16_t run(void) {{ return (uint16_t)b - (uint16_t)a; }}"
+def test_ram_banks_share_their_addresses(port, tmp_path):
+    text = "B0 char a[4]; B1 char b[4]; uint16_t run(void) { return (uint16_t)b - (uint16_t)a; }"
     assert measure(port, write_program(tmp_path, text)).value == 0
 
 
